@@ -38,6 +38,7 @@ class Pointer:
 
 Floats = Annotated[np.ndarray, ArrayOf(np.dtype(float))]
 Table = Annotated[np.ndarray, ArrayOf(np.dtype(float), 2)]
+Cube = Annotated[np.ndarray, ArrayOf(np.dtype(float), 3)]
 Ints = Annotated[np.ndarray, ArrayOf(np.dtype(np.int64))]
 Mask = Annotated[np.ndarray, ArrayOf(np.dtype(bool))]
 #: A field whose kind is that of its value, such as a named tuple. Each kind compiles the class anew.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coupso.compiled.kernels import helper, kernel
+from coupso.compiled.lanes import aligned
 from coupso.inputs.units import WATER_UNIT_WEIGHT
 from coupso.soil.sampled import SoilSplines
 from coupso.soil.soil import Soil
@@ -48,6 +49,8 @@ class Law(NamedTuple):
     water_weight: float  # Zero unless the soil's weight follows its water.
     residual: float  # Saturation.
     hysteresis: float  # Zero for none.
+    retains_by_stress: float  # Zero if saturation depends on suction alone, which is quicker to read,
+    conducts_by_voids: float  # and likewise conductivity.
 
 
 def pack(
@@ -88,11 +91,11 @@ def pack(
                 weight,
                 own.residual_saturation,
                 remembers * (own.wetting is not None) * kind,
+                *(np.ptp(each.net, axis=0).any() for each in (own.saturation, own.log_conductivity)),
             ]
         )
-    return Laws(
-        np.concatenate(knots), np.concatenate(patches), np.array(starts, np.int64), np.array(numbers, float)
-    )
+    table = np.concatenate(patches, out=aligned((sum(map(len, patches)), 16), None))
+    return Laws(np.concatenate(knots), table, np.array(starts, np.int64), np.array(numbers, float))
 
 
 def water_weight(soil: Soil, gravity: bool) -> float:
@@ -102,7 +105,8 @@ def water_weight(soil: Soil, gravity: bool) -> float:
 @helper
 def law_of(laws: Laws, soil: int) -> Law:
     own = laws.numbers[soil]
-    return Law(laws.knots, laws.patches, laws.starts[soil], own[0], own[1], own[2], own[3], own[4], own[5])
+    numbers = own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7]
+    return Law(laws.knots, laws.patches, laws.starts[soil], *numbers)
 
 
 @helper
@@ -148,14 +152,22 @@ def spline(law: Law, which: int, first: Place, at_s: Place) -> tuple[float, floa
 @helper
 def exponential(law: Law, which: int, at_e: Place, at_s: Place) -> tuple[float, float, float]:
     """As ``spline``, for the conductivity and the potential, which are kept as logarithms."""
-    log, log_e, log_s = spline(law, which, at_e, at_s)
+    if law.conducts_by_voids:
+        log, log_e, log_s = spline(law, which, at_e, at_s)
+    else:
+        (log, log_s), log_e = curve(law, which, at_s), 0.0
     value = math.exp(log)
     return value, value * log_e, value * log_s
 
 
 @helper
+def place_of_voids(law: Law, e: float) -> Place:
+    return place(law, VOID_RATIOS, e) if law.conducts_by_voids else (0, 0.0, 0.0)
+
+
+@helper
 def conductivity(law: Law, e: float, at_s: Place) -> tuple[float, float, float]:
-    return exponential(law, CONDUCTIVITY, place(law, VOID_RATIOS, e), at_s)
+    return exponential(law, CONDUCTIVITY, place_of_voids(law, e), at_s)
 
 
 @helper
@@ -244,7 +256,10 @@ def retained(
     It is ``S e / (1 + e0)``, except that residual water stays as it is when the voids change: soil that dry
     has none to give or take.
     """
-    wet, wet_p, wet_s = spline(law, SATURATION, place(law, STRESSES, p), at_s)
+    if law.retains_by_stress:
+        wet, wet_p, wet_s = spline(law, SATURATION, place(law, STRESSES, p), at_s)
+    else:
+        (wet, wet_s), wet_p = curve(law, SATURATION, at_s), 0.0
     bound = law.residual * (1.0 - solids)
     room, share = (e * solids - bound) / (1.0 - law.residual), (wet - law.residual) / (1.0 - law.residual)
     density = math.exp(-law.compressibility * s) if law.compressibility else 1.0

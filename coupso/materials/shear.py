@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupso.compiled.kernels import helper
-from coupso.materials.point import SUCTION, VOID, XY, YY, Point, distortion, mean_stress
+from coupso.materials.point import SUCTION, VOID, XX, XY, YY, ZZ, Point, distortion, mean_stress
 from coupso.materials.shear_fit import fit_total_shear
 from coupso.soil.sampled import SoilSplines
 from coupso.soil.soil import EquivalentStress, Soil
@@ -57,7 +57,7 @@ def start(
 
 
 @helper
-def _volume_strain(fixed: Point, void_ratio: float) -> float:
+def volume_strain(fixed: Point, void_ratio: float) -> float:
     return 1.0 - (1.0 + void_ratio) * fixed.solids
 
 
@@ -72,7 +72,7 @@ def total_share(fixed: Point, old: Point, void_ratio: float, new: Point) -> tupl
     """Count the crossings from ``void_ratio``. Returns the total form's share, and its slope by volume."""
     if fixed.head_start > 0.0:
         return 1.0, 0.0
-    was, now = _volume_strain(fixed, void_ratio), _volume_strain(fixed, new.void_ratio)
+    was, now = volume_strain(fixed, void_ratio), volume_strain(fixed, new.void_ratio)
     known, span = min(max(now, old.loosest), old.densest), old.densest - old.loosest + _WIGGLE
     # Soil that is mostly sheared must not change its law on a slight change of volume.
     sheared = 0.0
@@ -96,7 +96,7 @@ def _share(fixed: Point, count: float) -> tuple[float, float]:
 @helper
 def secant(fixed: Point, void_ratio: float, x: float, x_v: float, one_stress: bool) -> tuple[float, float]:
     """The secant bulk modulus at an equivalent stress ``x``, and its derivative by volume strain."""
-    v, first = _volume_strain(fixed, void_ratio), fixed.start_modulus
+    v, first = volume_strain(fixed, void_ratio), fixed.start_modulus
     if one_stress:  # The soil's own, which keeps an oedometer exact.
         rise, spread = x - fixed.start_x, v**2 + _TANGENT_STRAIN**2
         bulk = (rise * v + first * _TANGENT_STRAIN**2) / spread
@@ -114,24 +114,39 @@ def set_stress(
     ratio: float, blend: Blend, mean: tuple[float, float, float],
 ) -> None:  # fmt: skip
     """With its tangent, from ``new``'s moduli, and the ``mean`` stress and its two slopes."""
-    share, share_v, secant_v, log_v, log_s = blend
+    (share, share_v, secant_v, log_v, log_s), sums = blend, fixed.head_start <= 0.0
     total = 2.0 * ratio * new.secant_modulus  # Each is twice a shear modulus.
-    summed = 2.0 * ratio * math.sqrt(new.tangent_modulus * old.tangent_modulus)
+    summed = 2.0 * ratio * math.sqrt(new.tangent_modulus * old.tangent_modulus) if sums else 0.0
     both = share * total + (1.0 - share) * summed
     new.bulk_modulus = share * new.secant_modulus + (1.0 - share) * new.tangent_modulus
     for k in range(XY + 1):
         change = distortion(strain, k)
-        whole, by_steps = old.distortion[k] + change, old.summed_deviator[k] + summed * change
-        at_once, is_normal = fixed.start_deviator[k] + total * whole, k < XY
-        new.distortion[k], new.summed_deviator[k] = whole, by_steps
-        new.stress[k] = share * at_once + (1.0 - share) * by_steps + mean[0] * is_normal
-        by_log = 0.5 * (1.0 - share) * summed * change
-        by_volume = share * 2.0 * ratio * secant_v * whole + by_log * log_v + share_v * (at_once - by_steps)
-        by_volume += (mean[1] - both / 3.0) * is_normal
-        for j in range(XY + 1):
-            tangent[k, j] = by_volume * (j < XY) + (j == k) * (both if is_normal else 0.5 * both)
-        tangent[k, SUCTION] = by_log * log_s + mean[2] * is_normal
-        tangent[VOID, k] = -1.0 * is_normal / fixed.solids
+        new.distortion[k] = whole = old.distortion[k] + change
+        stress, by_volume, by_suction = (
+            fixed.start_deviator[k] + total * whole,
+            2.0 * ratio * secant_v * whole,
+            0.0,
+        )
+        if sums:
+            new.summed_deviator[k] = by_steps = old.summed_deviator[k] + summed * change
+            by_log = 0.5 * (1.0 - share) * summed * change
+            by_volume, by_suction = (
+                share * by_volume + by_log * log_v + share_v * (stress - by_steps),
+                by_log * log_s,
+            )
+            stress = share * stress + (1.0 - share) * by_steps
+        if k < XY:
+            stress, by_volume, by_suction = (
+                stress + mean[0],
+                by_volume + mean[1] - both / 3.0,
+                by_suction + mean[2],
+            )
+        new.stress[k], tangent[k, SUCTION] = stress, by_suction
+        tangent[k, XX] = tangent[k, YY] = tangent[k, ZZ] = by_volume
+        tangent[k, XY] = 0.0
+        tangent[k, k] = by_volume + both if k < XY else 0.5 * both
+    tangent[VOID, XX] = tangent[VOID, YY] = tangent[VOID, ZZ] = -1.0 / fixed.solids
+    tangent[VOID, XY] = 0.0
 
 
 @helper
@@ -159,7 +174,7 @@ def confined(
     share, factor, whole = (
         _share(fixed, crossings(old))[0],
         4.0 * ratio / 3.0,
-        _volume_strain(fixed, new.void_ratio),
+        volume_strain(fixed, new.void_ratio),
     )
     confining = (
         not -fixed.free_swell < whole < 0.0

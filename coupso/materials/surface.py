@@ -1,5 +1,6 @@
 """Hung and Fredlund's soil: the mean stress is that which puts the void ratio on the soil's surface."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from coupso.materials import shear
 from coupso.materials.laws import COMPLIANCE, VOID_RATIO, Law, Place, spline, stress_at, suction_stress
 from coupso.materials.point import XX, XY, YY, ZZ, Point, Start
 from coupso.soil.element import Element
-from coupso.soil.sampled import SoilSplines
+from coupso.soil.sampled import MAX_STRESS, SoilSplines
 from coupso.soil.soil import InitialState, Soil
 
 Array = np.ndarray
@@ -70,9 +71,14 @@ def follow(
     # In total form, so that the state is on the surface at any size of step. `v` is volume strain.
     e_v = -1.0 / fixed.solids
     new.void_ratio = was + e_v * volume
+    g, g_s = suction_stress(law, fixed.weight, new.suction, at_s)
+    if material.linear:  # Its moduli never change, and it needs no search.
+        bulk = fixed.start_modulus
+        x = fixed.start_x + bulk * shear.volume_strain(fixed, new.void_ratio)
+        x = x if abs(x) < MAX_STRESS else math.nan
+        return Found(x, (x - g - fixed.offset, bulk, -g_s), shear.Blend(1.0, 0.0, 0.0, 0.0, 0.0))
     x, at_x = stress_at(law, new.void_ratio - fixed.shift, at_s, int(new.interval))
     new.interval = at_x[0]
-    g, g_s = suction_stress(law, fixed.weight, new.suction, at_s)
     _, e_x, e_s = spline(law, VOID_RATIO, at_x, at_s)
     x_v, x_s = e_v / e_x, -e_s / e_x
 

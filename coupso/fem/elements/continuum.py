@@ -11,6 +11,7 @@ from coupso.fem.domain import Domain
 from coupso.fem.elements import cell
 from coupso.fem.elements.batches import Batch, Batches
 from coupso.fem.elements.block import NO_SLOTS, System
+from coupso.fem.elements.integrals import new_voids
 from coupso.fem.elements.lumped import LumpedFlow
 from coupso.fem.elements.memory import Remembering, memory_from
 from coupso.fem.state import State
@@ -95,7 +96,7 @@ class Continuum(Batches):
         self.points = cell.Points(fixed, at_nodes, copied(state.points), copied(state.points))
         self.memory = memory = memory_from(state.memory)
         self.old_memory, self.new_memory = memory.old.ravel(), memory.new.ravel()
-        self.columns, voids = Columns(self.points), cell.new_voids(len(active) * domain.lumped, memory.found)
+        self.columns, voids = Columns(self.points), new_voids(len(active) * domain.lumped, memory.found)
         self.old, self.new = self.columns.old.ravel(), self.columns.new.ravel()
         self.cell_batches = [cell.CellBatch(self, *group, self.points, voids) for group in self.groups()]
         flows: list[Batch] = [LumpedFlow(self, *group, voids) for group in self.groups() if domain.lumped]

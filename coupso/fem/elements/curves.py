@@ -10,12 +10,11 @@ from typing import Annotated
 import numpy as np
 
 from coupso.compiled.kernels import helper, kernel
-from coupso.compiled.layout import ArrayOf, Floats, Table
+from coupso.compiled.layout import ArrayOf, Cube, Floats, Table
 from coupso.compiled.vector import copy, fill
 from coupso.fem.elements.batches import Batch, Unknowns
-from coupso.fem.elements.cell import gradient, inverse_jacobian
 from coupso.fem.elements.continuum import Columns
-from coupso.fem.elements.geometry import CURVATURE, VOLUME
+from coupso.fem.elements.geometry import CURVATURE, ETA_X, ETA_Y, VOLUME, XI_X, XI_Y
 from coupso.materials.point import (
     MEAN,
     SUCTION,
@@ -27,7 +26,6 @@ from coupso.materials.point import (
 )
 
 Array = np.ndarray
-Cube = Annotated[Array, ArrayOf(np.dtype(float), 3)]
 STEADYING = 0.1  # The share of its stiffness that cracked or yielding soil is taken to keep.
 # At a knot: suction, vertical strain, void ratio with and without the material's `swell`, and mean stress;
 # then how the curve bends on the way there, and the slope of strain.
@@ -53,11 +51,11 @@ class Curves(Batch):
     geometry: Cube
     shape: Cube
     node_volumes: Table
-    shares: Table  # These three are by point: of lumping, of suction, and their products.
-    basis: Table
-    pairs: Table
-    terms: Table  # By a cell's points: void ratio and mean stress, their slopes, and that of all voids.
-    sums: Table  # The same on its nodes.
+    shares: (
+        Floats  # These three have a padded row for each point: of lumping, of suction, and their products.
+    )
+    basis: Floats
+    pairs: Floats
     moduli: Table  # (point, strain): of vertical stress, in the estimate.
     movements: Unknowns
     _strains: Floats  # Only the vertical one is not zero, unless a point is being shown.
@@ -144,9 +142,9 @@ class Curves(Batch):
         """
         own, strains, size = self.movements[c], self._strains, len(self._point)
         for q in range(9):
-            point, inverse, yy = 9 * c + q, inverse_jacobian(self.geometry, c, q), 0.0
+            point, yy = 9 * c + q, 0.0
             for a in range(9):
-                (n_x, n_y), across, up = gradient(inverse, self.shape, q, a), x[own[a]], x[own[9 + a]]
+                (n_x, n_y), across, up = _gradient(self, c, q, a), x[own[a]], x[own[9 + a]]
                 strains[XX], yy = strains[XX] - n_x * across, yy - n_y * up
                 strains[ZZ] -= self.shape[q, 0, a] * self.geometry[c, q, CURVATURE] * across
                 strains[XY] -= n_y * across + n_x * up
@@ -188,6 +186,13 @@ class Curves(Batch):
 
 
 @helper
+def _gradient(curves: Curves, c: int, q: int, a: int) -> tuple[float, float]:
+    """Of a node's shape function."""
+    at, by_xi, by_eta = curves.geometry[c, q], curves.shape[q, 1, a], curves.shape[q, 2, a]
+    return by_xi * at[XI_X] + by_eta * at[ETA_X], by_xi * at[XI_Y] + by_eta * at[ETA_Y]
+
+
+@helper
 def _set_push(curves: Curves, c: int, q: int, tangent: Array) -> None:
     """Suction loads a point that cannot strain as its tangent says; only the scale is the oedometer's."""
     copy(tangent[YY], curves.moduli[9 * c + q])
@@ -197,7 +202,7 @@ def _set_push(curves: Curves, c: int, q: int, tangent: Array) -> None:
     zz = yy * min(max(tangent[ZZ, SUCTION] * per, 0.0), _SIDEWAYS)
     xy = yy * min(max(tangent[XY, SUCTION] * per, -1.0), 1.0)
     for a in range(9):
-        n_x, n_y = gradient(inverse_jacobian(curves.geometry, c, q), curves.shape, q, a)
+        n_x, n_y = _gradient(curves, c, q, a)
         hoop = curves.shape[q, 0, a] * curves.geometry[c, q, CURVATURE]
         curves.pushes[c, q, a], curves.pushes[c, q, 9 + a] = (
             n_x * xx + n_y * xy + hoop * zz,

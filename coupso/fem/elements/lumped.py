@@ -2,29 +2,30 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from coupso.compiled.kernels import helper, kernel
+from coupso.compiled.lanes import on_stack
 from coupso.compiled.layout import Own
+from coupso.compiled.vector import add_at
 from coupso.fem.domain import Domain
 from coupso.fem.elements.batches import Batch, Batches
 from coupso.fem.elements.block import System
-from coupso.fem.elements.cell import FIRST_SUCTION, WIDTH, Voids, scatter
 from coupso.fem.elements.geometry import Links
+from coupso.fem.elements.integrals import FIRST_SUCTION, Voids
 from coupso.fem.elements.memory import EQUIVALENT, SLOPE
 from coupso.inputs.units import WATER_UNIT_WEIGHT
 from coupso.materials.laws import (
     CONDUCTIVITY,
     POTENTIAL,
     SUCTIONS,
-    VOID_RATIOS,
     Law,
     Laws,
     exponential,
     law_of,
     place,
+    place_of_voids,
 )
 
 Array = np.ndarray
@@ -34,13 +35,7 @@ K, K_E, K_S, PHI, PHI_E, PHI_S, S, S_S, FLOW_E = range(9)
 _ALIKE, _PARTING = 0.02, 0.08  # Contrasts of conductivity, from and over which the potential takes over.
 _HAIR = 1e-3  # Pa, for a link that lies along the water table.
 _REVERSED_REACH = 1000.0  # A negative link fades out where its ends differ more than this in conductivity.
-
-
-class Scratch(NamedTuple):
-    suction: Array
-    nodal: Array
-    matrix: Array  # Of the outflows by the suctions.
-    row: Array
+_new_values, _new_nodal, _new_matrix = on_stack(9), on_stack(9, FLOW_E + 1), on_stack(9, 9)
 
 
 def skew_notes(domain: Domain) -> Iterator[str]:
@@ -60,34 +55,31 @@ class LumpedFlow(Batch):
     _laws: Own[Laws]
     _links: Own[Links]
     _voids: Own[Voids]
-    _work: Own[Scratch]
 
     def __init__(self, whole: Batches, part: int, soil: int, chosen: Array, voids: Voids) -> None:
         super().__init__(whole, part, soil, chosen)
         self._laws, self._links, self._voids = whole.domain.laws, whole.domain.links, voids
-        self._work = Scratch(np.zeros(9), np.zeros((9, FLOW_E + 1)), np.zeros((9, 9)), np.zeros(WIDTH))
 
     @kernel
     def add(self, system: System) -> None:
         law, count = law_of(self._laws, self.soil), self.outflows.shape[1]
         for c in self.chosen:
             if count == 4:  # The compiler unrolls for a count that it knows.
-                _add_cell(law, self._links, self._voids, self._work, self, system, c, 4)
+                _add_cell(law, self._links, self._voids, self, system, c, 4)
             else:
-                _add_cell(law, self._links, self._voids, self._work, self, system, c, count)
+                _add_cell(law, self._links, self._voids, self, system, c, 9)
 
 
 @helper
-def _add_cell(
-    law: Law, links: Links, voids: Voids, work: Scratch, batch: Batch, system: System, c: int, count: int
-) -> None:
-    unknowns, nodal, size = batch.unknowns, work.nodal, batch.unknowns.shape[1]
-    first = size - count
+def _add_cell(law: Law, links: Links, voids: Voids, batch: Batch, system: System, c: int, count: int) -> None:
+    first, dt = batch.unknowns.shape[1] - count, system.dt
+    own, suction, outflows, nodal = batch.unknowns[c, first:], _new_values(), _new_values(), _new_nodal()
+    matrix, row = _new_matrix(), _new_values()  # Of the outflows by the suctions.
     for a in range(count):
-        work.suction[a], batch.outflows[c, a] = system.x[unknowns[c, first + a]], 0.0
+        suction[a], outflows[a] = system.x[own[a]], 0.0
         for b in range(count):
-            work.matrix[a, b] = 0.0
-        nodal[a, S], nodal[a, S_S] = work.suction[a], 1.0
+            matrix[a, b] = 0.0
+        nodal[a, S], nodal[a, S_S] = suction[a], 1.0
         if law.hysteresis:
             nodal[a, S], nodal[a, S_S] = (
                 voids.remembered[c, 9 + a, EQUIVALENT],
@@ -102,25 +94,29 @@ def _add_cell(
         if links.elevation[c, a] < links.elevation[c, b]:
             a, b = b, a
         fall = links.elevation[c, a] - links.elevation[c, b]
-        flow, flow_e, flow_a, flow_b = _link_flow(nodal, work.suction, a, b, fall, conductance < 0.0)
+        flow, flow_e, flow_a, flow_b = _link_flow(nodal, suction, a, b, fall, conductance < 0.0)
         for node, sign in ((a, conductance), (b, -conductance)):
-            batch.outflows[c, node] += sign * flow
-            nodal[node, FLOW_E] += system.dt * sign * flow_e
-            work.matrix[node, a] += system.dt * sign * flow_a
-            work.matrix[node, b] += system.dt * sign * flow_b
+            outflows[node] += sign * flow
+            nodal[node, FLOW_E] += dt * sign * flow_e
+            matrix[node, a] += dt * sign * flow_a
+            matrix[node, b] += dt * sign * flow_b
+    add_at(system.flow, own, outflows, count)
     for a in range(count):
-        system.flow[unknowns[c, first + a]] += batch.outflows[c, a]
+        batch.outflows[c, a] = outflows[a]
     for a in range(count if system.tangent else 0):
-        for i in range(size):
-            work.row[i] = nodal[a, FLOW_E] * voids.slopes[c, FIRST_SUCTION - first + i]
+        slots, slopes, by_voids = batch.slots[c, first + a], voids.slopes[c], nodal[a, FLOW_E]
+        for start in range(0, first if by_voids else 0, 9):
+            for i in range(9):
+                row[i] = by_voids * slopes[start + i]
+            add_at(system.matrix, slots[start:], row, 9)
         for b in range(count):
-            work.row[first + b] += work.matrix[a, b]
-        scatter(work.row, batch.slots[c, first + a], system.matrix)
+            row[b] = matrix[a, b] + by_voids * slopes[FIRST_SUCTION + b]
+        add_at(system.matrix, slots[first:], row, count)
 
 
 @helper
 def _at_nodes(law: Law, void_ratio: float, count: int, nodal: Array) -> None:
-    at_e = place(law, VOID_RATIOS, void_ratio)
+    at_e = place_of_voids(law, void_ratio)
     for a in range(count):
         s = nodal[a, S]
         interval, share, scale = place(law, SUCTIONS, s)

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from coupso.compiled.kernels import helper, kernel
-from coupso.compiled.layout import Floats, Ints, Own, Table
-from coupso.compiled.vector import add_product, fill, padded, row_product
+from coupso.compiled.lanes import aligned, on_stack, product
+from coupso.compiled.layout import Cube, Floats, Ints, Own, Table
+from coupso.compiled.vector import add_at, as_table, padded
 from coupso.fem.elements.batches import Batches, Unknowns
 from coupso.fem.elements.block import System
-from coupso.fem.elements.cell import FIRST_SUCTION, Points, Voids, new_voids
+from coupso.fem.elements.cell import Points
 from coupso.fem.elements.continuum import Columns, Continuum, copied
 from coupso.fem.elements.curves import (
     BEND,
@@ -26,11 +27,11 @@ from coupso.fem.elements.curves import (
     STRAIN,
     STRESS,
     VOIDS,
-    Cube,
     Curves,
     S,
 )
 from coupso.fem.elements.geometry import VOLUME
+from coupso.fem.elements.integrals import FIRST_SUCTION, Voids, new_voids
 from coupso.fem.elements.lumped import LumpedFlow
 from coupso.materials.laws import SUCTIONS, Law, Laws, law_of, place
 from coupso.materials.point import (
@@ -49,7 +50,14 @@ from coupso.materials.point import (
 
 Array = np.ndarray
 _FORCES = padded(FIRST_SUCTION)
-_set_forces = row_product(_FORCES, adds=False)
+_set_forces, _set_sums = product(1, _FORCES, adds=False), product(1, 4, adds=False)
+_new_values, _new_forces, _new_terms, _new_sums = (
+    on_stack(9),
+    on_stack(_FORCES),
+    on_stack(5, 9),
+    on_stack(5, 84),
+)
+_new_matrix = on_stack(9, 9)
 
 
 class OedometerBatch(Curves):
@@ -74,10 +82,8 @@ class OedometerBatch(Curves):
         self._strains, self.node_volumes = np.zeros(XY + 1), domain.node_volumes
         shares, basis = domain.cells.shares, domain.cells.pressure_shape[:, 0]
         tables = shares, basis, (shares[:, :, None] * basis[:, None]).reshape(9, -1)
-        self.shares, self.basis, self.pairs = (
-            np.pad(t, [(0, 0), (0, padded(t.shape[1]) - t.shape[1])]) for t in tables
-        )
-        self.terms, self.sums = np.zeros((5, 9)), np.zeros((5, self.pairs.shape[1]))
+        wide = (np.pad(t, [(0, 0), (0, padded(t.shape[1]) - t.shape[1])]) for t in tables)
+        self.shares, self.basis, self.pairs = (aligned(table.size, table.ravel()) for table in wide)
 
     @kernel
     def _strain(self, point: int, suction: float, strain: float) -> float:
@@ -106,28 +112,33 @@ class OedometerBatch(Curves):
         law, count = law_of(self._laws, self.soil), self.unknowns.shape[1]
         for c in self.chosen:
             if count == 4:  # The compiler unrolls for a count that it knows.
-                _follow_curves(self, system.x, c, 4)
                 _lump(self._material, law, self._points, self._voids, self, system, c, 4)
             else:
-                _follow_curves(self, system.x, c, count)
-                _lump(self._material, law, self._points, self._voids, self, system, c, count)
+                _lump(self._material, law, self._points, self._voids, self, system, c, 9)
 
 
 @helper
-def _follow_curves(curves: Curves, x: Array, c: int, count: int) -> None:
-    """Set a cell's points ``now``, and then their ``terms`` for lumping."""
-    own, terms = curves.unknowns[c], curves.terms
+def _follow_curves(curves: Curves, suctions: Array, terms: Array, c: int, count: int) -> None:
+    """Set a cell's points ``now``.
+
+    Their ``terms`` for lumping are void ratio and mean stress, their slopes, and the slope of all voids.
+    """
+    at_points, basis = _new_values(), as_table(curves.basis, 9, padded(count))
     for q in range(9):
-        s, piece, now = 0.0, curves.pieces[9 * c + q], curves.now[9 * c + q]
+        s, piece = 0.0, curves.pieces[9 * c + q]
         for a in range(count):
-            s += curves.basis[q, a] * x[own[a]]
+            s += basis[q, a] * suctions[a]
+        at_points[q] = s
         if s < piece[LOW] or s > piece[HIGH]:
             curves.find_piece(9 * c + q, s)
-        t, volume = min((s - piece[S]) * piece[PER_SUCTION], 1.0), curves.geometry[c, q, VOLUME]
+    pieces, nows, geometry = curves.pieces[9 * c :], curves.now[9 * c :], curves.geometry[c]
+    for q in range(9):
+        s, piece, now, volume = at_points[q], pieces[q], nows[q], geometry[q, VOLUME]
+        t = min((s - piece[S]) * piece[PER_SUCTION], 1.0)
         share, t_s = t + piece[CURVE] * t * (1.0 - t), volume * piece[PER_SUCTION]
         share_s = t_s * (1.0 + piece[CURVE] * (1.0 - 2.0 * t))
         now[S], now[STRESS] = s, piece[STRESS] + t * piece[RISE + STRESS]
-        for k in (STRAIN, VOIDS, LUMPED):
+        for k in range(STRAIN, LUMPED + 1):
             now[k] = piece[k] + share * piece[RISE + k]
         terms[0, q], terms[1, q] = volume * now[LUMPED], volume * now[STRESS]
         terms[2, q], terms[3, q] = share_s * piece[RISE + LUMPED], t_s * piece[RISE + STRESS]
@@ -135,28 +146,48 @@ def _follow_curves(curves: Curves, x: Array, c: int, count: int) -> None:
 
 
 @helper
+def _sum(row: Array, terms: Array, table: Array, width: int) -> None:
+    for j in range(0, width, 4):
+        _set_sums(row, terms, as_table(table, 9, padded(width)), 0, j)
+
+
+@helper
 def _lump(
     material: Any, law: Law, points: Points, voids: Voids, curves: Curves, system: System, c: int, count: int
 ) -> None:
-    own, terms, sums, whole, mean, factor = curves.unknowns[c], curves.terms, curves.sums, 0.0, 0.0, 0.0
-    for k, table in enumerate((curves.shares, curves.shares, curves.pairs, curves.pairs, curves.basis)):
-        fill(sums[k, : table.shape[1]], 0.0)
-        add_product(sums[k], terms[k], table)
+    own, suctions, terms, sums = curves.unknowns[c], _new_values(), _new_terms(), _new_sums()
+    for a in range(count):
+        suctions[a] = system.x[own[a]]
+    _follow_curves(curves, suctions, terms, c, count)
+    whole = mean = factor = 0.0
     for q in range(9):
         volume = curves.geometry[c, q, VOLUME]
         whole, mean = whole + volume, mean + volume * curves.now[9 * c + q, VOIDS]
         factor += volume * (flow_factor(material, points.old[c, q]) - 1.0)
     voids.mean[c], voids.flow_factor[c] = mean / whole, 1.0 + factor / whole
+    _sum(sums[0], terms[0], curves.shares, count)
+    _sum(sums[1], terms[1], curves.shares, count)
+    if system.tangent:
+        _sum(sums[2], terms[2], curves.pairs, count * count)
+        _sum(sums[3], terms[3], curves.pairs, count * count)
+        _sum(sums[4], terms[4], curves.basis, count)
+    stored, matrix = _new_values(), _new_matrix()
     for a in range(count):
-        s, fixed, volume = system.x[own[a]], points.fixed_at_nodes[c, a], curves.node_volumes[c, a]
-        at_s, voids.slopes[c, FIRST_SUCTION + a] = place(law, SUCTIONS, s), sums[4, a] / whole
+        s, fixed, volume = suctions[a], points.fixed_at_nodes[c, a], curves.node_volumes[c, a]
+        at_s = place(law, SUCTIONS, s)
         swelled, e_s = swell(material, law, fixed, s, at_s)
         p, e = sums[1, a] / volume, sums[0, a] / volume + swelled
-        stored, by_p, by_e, by_s = water(material, law, fixed, p, e, s, at_s)
-        system.residual[own[a]] += volume * stored
-        for b in range(count if system.tangent else 0):
-            entry = by_e * sums[2, count * a + b] + by_p * sums[3, count * a + b]
-            system.matrix[curves.slots[c, a, b]] += entry + (volume * (by_s + by_e * e_s) if a == b else 0.0)
+        held, by_p, by_e, by_s = water(material, law, fixed, p, e, s, at_s)
+        stored[a] = volume * held
+        if system.tangent:
+            for b in range(count):
+                matrix[a, b] = by_e * sums[2, count * a + b] + by_p * sums[3, count * a + b]
+            matrix[a, a] += volume * (by_s + by_e * e_s)
+    add_at(system.residual, own, stored, count)
+    if system.tangent:
+        for a in range(count):
+            voids.slopes[c, FIRST_SUCTION + a] = sums[4, a] / whole
+            add_at(system.matrix, curves.slots[c, a], matrix[a], count)
 
 
 class Oedometers(Batches):
@@ -168,8 +199,6 @@ class Oedometers(Batches):
     _curves: list[Curves]
     movements: Unknowns
     _batch_of: Ints  # Each cell's, or -1.
-    _strains: Floats
-    _sum: Floats
     _restarts: bool
     _stiffens: bool
 
@@ -182,8 +211,7 @@ class Oedometers(Batches):
             np.zeros((9 * cells, 2), np.int64),
         )
         self.pieces, self.now = np.zeros((9 * cells, PIECE + 1)), np.zeros((9 * cells, BEND))
-        self.pushes, self._sum = np.zeros((cells, 9, _FORCES)), np.zeros(_FORCES)
-        self._strains = np.zeros(9)
+        self.pushes = aligned((cells, 9, _FORCES))
         self.columns, self.movements = continuum.columns, continuum.unknowns
         self.moduli, voids = np.zeros((9 * cells, XY + 1)), new_voids(cells, continuum.memory.found)
         self._curves = [OedometerBatch(self, *group, points, voids) for group in self.groups()]
@@ -212,13 +240,14 @@ class Oedometers(Batches):
     @kernel
     def push(self, forces: Floats) -> None:
         """Add the forces that would hold the nodes still against the last trial's swelling."""
+        strains, own = _new_values(), _new_forces()
         for curves in self._curves:
             for c in curves.chosen:
                 for q in range(9):
-                    self._strains[q] = self.now[9 * c + q, STRAIN]
-                _set_forces(self._sum, self._strains, self.pushes[c], 0)
-                for i in range(FIRST_SUCTION):
-                    forces[self.movements[c, i]] += self._sum[i]
+                    strains[q] = self.now[9 * c + q, STRAIN]
+                _set_forces(own, strains, self.pushes[c], 0, 0)
+                add_at(forces, self.movements[c], own, 9)
+                add_at(forces, self.movements[c, 9:], own[9:], 9)
 
     @kernel
     def show(self, cells: Ints, x: Floats, points: Floats) -> None:

@@ -104,10 +104,15 @@ class Matrix(Job):
         while row < end:
             columns, values = self.columns[starts[row] : starts[row + 1]], self.values[starts[row] :]
             twins = self._twins[row] and row + 1 < end
-            others, one, other = values[len(columns) * twins :], 0.0, 0.0
-            for k in range(len(columns)):
-                one, other = one + values[k] * self._x[columns[k]], other + others[k] * self._x[columns[k]]
-            self._product[row], self._product[row + twins] = one, other
+            others, x, k = values[len(columns) * twins :], self._x, len(columns) % 2
+            one, other = k * values[0] * x[columns[0]], k * others[0] * x[columns[0]]
+            one_more = other_more = 0.0
+            while k < len(columns):  # Two at a time, so that no sum waits for the last.
+                a, b = x[columns[k]], x[columns[k + 1]]
+                one, one_more = one + values[k] * a, one_more + values[k + 1] * b
+                other, other_more = other + others[k] * a, other_more + others[k + 1] * b
+                k += 2
+            self._product[row], self._product[row + twins] = one + one_more, other + other_more
             row += 1 + twins
 
 
