@@ -4,36 +4,38 @@ Each file is sealed with a hash of its bytes and of every source that went into 
 """
 
 import contextlib
-import ctypes
 import hashlib
 import importlib.util
 import json
 import os
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from enum import Enum
 from functools import cache
-from numbers import Number
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from coupso.compiled import calls, kernels, layout
+from coupso.compiled import calls, kernels, layout, loader
 
 _LIBRARIES = ("builtins", "collections", "math", "numpy", "numba", "llvmlite", "typing")
+_CONSTANTS = int, float, str, bytes, type(None), complex, Enum, np.generic
 _SEAL = 32  # Bytes.
-_engines: list[Any] = []  # Machine code lives as long as its engine.
 
 
 def address_of(function: Callable[..., Any], signature: calls.Signature) -> int:
     variant = hashlib.sha256(f"{signature}{_machine()}".encode()).hexdigest()[:16]
     name = f"{function.__module__.rpartition('.')[2]}.{function.__qualname__}.{variant}.nbc"
     sealing = sources([function, *signature[0]])
-    paths = [folder / name for folder in _folders(Path(function.__code__.co_filename).parent)]
+    paths = [
+        folder / name
+        for folder in _folders(
+            os.path.dirname(function.__code__.co_filename), os.environ.get("NUMBA_CACHE_DIR")
+        )
+    ]
     for path in paths:
         with contextlib.suppress(OSError):
             sealed = path.read_bytes()
@@ -54,17 +56,14 @@ def address_of(function: Callable[..., Any], signature: calls.Signature) -> int:
     return _loaded(entry)
 
 
-def _folders(source: Path) -> Iterator[Path]:
+@cache
+def _folders(source: str, asked: str | None) -> list[Path]:
     """As numba chooses them: the one that is asked for, beside the source, or else the user's."""
     own = f"coupso_{hashlib.sha256(os.fsencode(source)).hexdigest()[:16]}"
-    if asked := os.environ.get("NUMBA_CACHE_DIR"):
-        yield Path(asked, own)
-        return
-    yield source / "__pycache__"
     home = (
         os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     )
-    yield Path(home, "coupso", own)
+    return [Path(asked, own)] if asked else [Path(source, "__pycache__"), Path(home, "coupso", own)]
 
 
 def _can_write(path: Path) -> bool:
@@ -78,49 +77,25 @@ def _can_write(path: Path) -> bool:
 
 @cache
 def _machine() -> str:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    features = ""
-    with contextlib.suppress(RuntimeError):
-        features = llvm.get_host_cpu_features().flatten()
     spec = importlib.util.find_spec("numba")
     version = _digest(str(Path(spec.origin).with_name("_version.py"))) if spec and spec.origin else b""
     asked = sorted(item for item in os.environ.items() if item[0].startswith(("NUMBA_CPU", "NUMBA_OPT")))
-    return (
-        f"{llvm.get_process_triple()}{llvm.get_host_cpu_name()}{features}{sys.version_info}{version!r}{asked}"
-    )
+    return f"{loader.processor()}{sys.version_info}{version!r}{asked}"
 
 
 def _loaded(entry: bytes) -> int:
     header, _, code = entry.partition(b"\n")
-    symbol, needed = json.loads(header)
-    if sys.platform != "linux" or not all(hasattr(_process(), name) for name in ("exp", *needed)):
-        from coupso.compiled.compiler import provide_symbols
-
-        provide_symbols()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    _engines.append(engine := llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), machine))
-    engine.remove_module(empty)  # Compiling even that takes longer than loading a kernel.
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return int(engine.get_function_address(symbol))
-
-
-@cache
-def _process() -> Any:
-    return ctypes.CDLL(None)
+    return loader.loaded(code, *json.loads(header))
 
 
 def sources(roots: Iterable[Any]) -> bytes:
     """A hash of every file, constant and layout that these functions and kinds can reach."""
-    facts, waiting, seen = {_own_files()}, list(roots), set()
-    while waiting:
-        if (thing := waiting.pop()) not in seen:
-            seen.add(thing)
-            fact, further = _described(thing)
-            facts.add(fact)
-            waiting += further
-    return hashlib.sha256(b"".join(sorted(facts))).digest()
+    seen: set[Any] = set()
+    new = set(roots)
+    while new:
+        seen |= new
+        new = {each for thing in new for each in _described(thing)[1]} - seen
+    return hashlib.sha256(_own_files() + b"".join(sorted({_described(thing)[0] for thing in seen}))).digest()
 
 
 @cache
@@ -162,7 +137,7 @@ def _frozen(value: Any) -> str:
         return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, tuple):
         return f"({', '.join(map(_frozen, value))})"
-    return repr(value) if isinstance(value, Number | str | bytes | Enum | np.generic | None) else ""
+    return repr(value) if isinstance(value, _CONSTANTS) else ""
 
 
 def _is_foreign(thing: Any) -> bool:

@@ -7,7 +7,6 @@ raises there unwinds the kernels above it, and is raised again where Python call
 
 import contextlib
 import ctypes
-import inspect
 import os
 import signal
 import threading
@@ -32,7 +31,9 @@ def is_compiled() -> bool:
 def signature_of(function: Callable[..., Any]) -> Signature:
     """From its annotations, less a first ``self``."""
     hints = get_type_hints(function, include_extras=True)
-    names = [name for name in inspect.signature(function).parameters if name != "self"]
+    names = [
+        name for name in function.__code__.co_varnames[: function.__code__.co_argcount] if name != "self"
+    ]
     return tuple(layout.declared(hints.get(name)) for name in names), layout.declared(hints["return"])
 
 

@@ -7,31 +7,27 @@ three classes here.
 import ctypes
 import inspect
 import weakref
-from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class ArrayOf:
+class ArrayOf(NamedTuple):
     """It is contiguous."""
 
     item: Any  # A dtype, or a `Pointer` for a list of structs.
     ndim: int = 1
 
 
-@dataclass(frozen=True)
-class TupleOf:
+class TupleOf(NamedTuple):
     cls: type
     parts: tuple[Any, ...]
 
 
-@dataclass(frozen=True)
-class Pointer:
+class Pointer(NamedTuple):
     cls: Any
     own: tuple[Any, ...] = ()  # The kinds of its `Own` fields, which only its own kernels are told.
 

@@ -7,10 +7,11 @@ A part goes to whichever thread claims it, so one that the system has put aside 
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from coupso.compiled.calls import is_compiled
 from coupso.compiled.kernels import callback, helper, kernel, lowered
 from coupso.compiled.layout import Ints, Struct
 
+T = TypeVar("T")
 # Counts of parts, and a flag. They lie far enough apart not to share a line of the cache.
 _OFFERED, _CLAIMED, _DONE, _OPEN = range(0, 64, 16)
 
@@ -52,20 +54,48 @@ class Team(Struct):
         self._others = threads - 1 if is_compiled() else 0
         self._counts = np.zeros(64, dtype=np.int64)
         self._serving: list[Future[None]] = []
+        self._aside: list[Future[Any]] = []
+
+    def alongside(self, items: Iterable[T], task: Callable[[T], None]) -> Iterator[T]:
+        """Yield each item once ``task`` is done with it, which another thread does while the next is made.
+
+        That thread is one of the team, and comes late to the work. An interrupt never cuts a task short.
+        """
+
+        def done(item: T) -> T:
+            task(item)
+            return item
+
+        if thread_count() == 1:
+            yield from map(done, items)
+            return
+        try:
+            for item in items:
+                yield from (each.result() for each in self._aside)
+                self._aside = [_pool(os.getpid()).submit(copy_context().run, done, item)]
+            yield from (each.result() for each in self._aside)
+        finally:
+            while not all(each.done() for each in self._aside):
+                with contextlib.suppress(KeyboardInterrupt):
+                    wait(self._aside)
+            for each in self._aside:
+                self._aside = []
+                each.result()
 
     @contextlib.contextmanager
     def at_work(self) -> Iterator[None]:
         self._counts[:] = 0
         self._counts[_OPEN] = self._others > 0
         try:
-            self._serving = [_pool(os.getpid()).submit(self._join) for _ in range(self._others)]
+            self._serving = [_pool(os.getpid()).submit(self._join, k) for k in range(self._others)]
             yield
         finally:
             self._counts[_OPEN] = 0
             self._finish()
 
-    def _join(self) -> None:
+    def _join(self, member: int) -> None:
         try:
+            wait(self._aside if member == 0 else [])
             self._serve()
         finally:
             self._counts[_OPEN] = 0

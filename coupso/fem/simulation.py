@@ -8,7 +8,7 @@ import numpy as np
 from coupso.fem.counts import Counts
 from coupso.fem.domain import Domain
 from coupso.fem.elements.block import NOTHING
-from coupso.fem.elements.continuum import at_nodes
+from coupso.fem.elements.continuum import at_nodes, copied
 from coupso.fem.elements.lumped import skew_notes
 from coupso.fem.model import Model
 from coupso.fem.results.step import Step
@@ -79,7 +79,7 @@ class Simulation:
                 yield first.alone, first
             stepper = Stepper(equations, cells, watched is not None, landing)
             while state.time < stepper.leg.stage_end:
-                stepper.trace.count = stepper.trace.frame_count = 0
+                stepper.trace.clear()
                 try:
                     with self.domain.team.at_work():
                         stepper.run(state.time + _PROGRESS * self.model.controls.end)
@@ -100,13 +100,13 @@ def _batch(stepper: Stepper, view: StageView, restartable: bool) -> tuple[Steps,
     structures: dict[str, Array] = {}
     for block, rows in zip(equations.structures, states, strict=True):
         structures |= block.named(rows)
-    points = as_records(
-        kept.frames[: kept.frame_count].reshape(-1, *like.shape, like.itemsize // 8).copy(), like
-    )
+    points = as_records(kept.frames[: kept.frame_count].reshape(-1, *like.shape, like.itemsize // 8), like)
     watched = kept.points[:count].reshape(count, len(kept.watched), 9, like.itemsize // 8).copy()
 
     pace = stepper.flow.pace.copy() if stepper.splits else NOTHING
-    state = equations.books.state(points[-1], {name: rows[-1] for name, rows in structures.items()}, pace)
+    state = equations.books.state(
+        copied(points[-1]), {name: rows[-1] for name, rows in structures.items()}, pace
+    )
     state = replace(state, memory=equations.continuum.memory.old.copy())
     steps = Steps(
         view,

@@ -1,12 +1,11 @@
-"""A table that grows through a run: appended to its CSV file if there is a folder, else kept in memory."""
+"""A table that grows through a run: kept in memory, and appended to its CSV file if there is a folder."""
 
 import array
 import csv
 import io
 import zlib
 from collections.abc import Sequence
-from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -22,13 +21,11 @@ class Log:
     def __init__(self, stem: str, columns: Sequence[str], label: str = "", names: Sequence[str] = ()) -> None:
         self.stem = stem
         self._columns, self._label, self._names = list(columns), label, list(names)
-        self._cells = [csv_rows([[name]])[:-1] for name in names]
+        cells = [csv_rows([[name]])[:-1] for name in names]
+        self._index = {next(csv.reader(io.StringIO(cell)))[0]: i for i, cell in enumerate(cells)}
         numbers = ",%.10g" * len(columns) + "\n"
-        self._formats = [f"%.12g,{cell.replace('%', '%%')}{numbers}" for cell in self._cells] or [
-            "%.12g" + numbers
-        ]
+        self._formats = [f"%.12g,{cell.replace('%', '%%')}{numbers}" for cell in cells] or ["%.12g" + numbers]
         self._memory = array.array("d")
-        self._path: Path | None = None
         self._file: IO[bytes] | None = None
         self.mark: Mark = (0, 0)
 
@@ -45,10 +42,12 @@ class Log:
 
     def open(self, folder: ResultFolder, mark: Mark = (0, 0)) -> None:
         """Start the file, or cut it back to ``mark``."""
-        self._path, self.mark = folder.claim(f"{self.stem}.csv"), mark
-        self._file = self._path.open("ab")
+        path, self.mark = folder.claim(f"{self.stem}.csv"), mark
+        self._file = path.open("ab")
         self._file.truncate(mark[0])
-        if not mark[0]:
+        if mark[0]:
+            self._keep(path.read_text(encoding="utf-8").partition("\n")[2])
+        else:
             self._write(csv_rows([["time_day", *filter(None, [self._label]), *self._columns]]))
 
     def add(self, days: float | np.ndarray, rows: np.ndarray, names: Sequence[int] = (0,)) -> None:
@@ -58,7 +57,7 @@ class Log:
         table[:, :, 2:] = rows.reshape(table[:, :, 2:].shape) + 0.0  # Adding zero turns -0 into 0.
         if self._file:
             form = "".join(self._formats[name] for name in names) * len(table)
-            self._write(form % tuple(np.delete(table, 1, axis=2).ravel().tolist()))
+            self._keep(self._write(form % tuple(np.delete(table, 1, axis=2).ravel().tolist())))
         else:
             self._memory.frombytes(table.tobytes())
 
@@ -68,34 +67,23 @@ class Log:
 
     def table(self) -> dict[str, np.ndarray]:
         """Everything that was added, as columns. The log must be closed."""
-        rows = (
-            self._read(self._path)
-            if self._path
-            else np.array(self._memory).reshape(-1, len(self._columns) + 2)
-        )
+        rows = np.frombuffer(self._memory).reshape(-1, len(self._columns) + 2)
         named = {self._label: np.array(self._names)[rows[:, 1].astype(int)]} if self._label else {}
         return {"time_day": rows[:, 0], **named, **dict(zip(self._columns, rows[:, 2:].T, strict=True))}
 
-    def _write(self, text: str) -> None:
+    def _write(self, text: str) -> str:
         assert self._file is not None
         data = text.encode("utf-8", "replace")
         self._file.write(data)
         self._file.flush()  # Whole rows reach the disk, so a killed run leaves a table that opens.
         self.mark = (self.mark[0] + len(data), zlib.crc32(data, self.mark[1]))
+        return text
 
-    def _read(self, path: Path) -> np.ndarray:
-        with path.open(encoding="utf-8") as file:
-            if not (file.readline() and file.readline()):
-                return np.empty((0, len(self._columns) + 2))
-        index = {next(csv.reader(io.StringIO(cell)))[0]: i for i, cell in enumerate(self._cells)}
-        rows = np.loadtxt(
-            path,
-            delimiter=",",
-            quotechar='"',
-            comments=None,
-            skiprows=1,
-            ndmin=2,
-            encoding="utf-8",
-            converters={1: index.__getitem__} if self._label else None,
-        )
-        return rows if self._label else np.insert(rows, 1, 0.0, axis=1)
+    def _keep(self, text: str) -> None:
+        """Rows are kept as the file has them, so that a run that is resumed sums up the same numbers."""
+        if text:
+            converters: Any = {1: self._index.__getitem__} if self._label else None
+            rows = np.loadtxt(
+                io.StringIO(text), delimiter=",", quotechar='"', comments=None, ndmin=2, converters=converters
+            )
+            self._memory.frombytes((rows if self._label else np.insert(rows, 1, 0.0, axis=1)).tobytes())

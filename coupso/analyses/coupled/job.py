@@ -177,8 +177,7 @@ class CoupledJob:
     def _solve(self, simulation: Simulation, recorder: Recorder, saved: Parts | None, run: Run) -> None:
         end = self.problem.model.controls.end
         try:
-            for steps, step in simulation.batches(recorder.soil.watched, recorder.start(saved)):
-                recorder.add(steps, step)
+            for step in recorder.follow(simulation.batches(recorder.soil.watched, recorder.start(saved))):
                 run.progress(step.time / end, f"day {number(step.time / DAY)} of {number(end / DAY)}")
             if (point := recorder.resolution.zigzag_at(step)) is not None:
                 raise GaveUp(end, tuple(point), EQUAL_ORDERS, ADVICE[EQUAL_ORDERS])

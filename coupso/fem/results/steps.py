@@ -66,7 +66,7 @@ class Steps:
     watched_points: Array  # points at every step,
     outflows: Array  # and rates from each pressure node.
     solved: Array  # The steps that were solved in full, which have
-    points: Array  # all their points.
+    points: Array  # all their points, until the batch after next writes over them.
 
     @property
     def stage(self) -> int:

@@ -16,7 +16,7 @@ from coupso.fem.linear.sparsity import Matrix, stiffness_of_rows
 from coupso.fem.stepping.books import Books
 
 Array = np.ndarray
-_SLOW = 2000  # Unknowns, from which a trial takes long enough to be worth a look for Ctrl-C.
+_BETWEEN_PAUSES = 200_000  # Unknowns, summed over trials: a few hundredths of a second.
 
 
 class Trial(System):
@@ -56,6 +56,7 @@ class Equations(Struct):
     stiffness: Floats
     beam_shares: Floats  # For each unknown of a beam, its `stiffness` over that of typical soil.
     linear: LinearSolver
+    _unpaused: int
 
     def __init__(
         self, soil: Batches, exchange: Switching, books: Books, water: Array, linear: LinearSolver
@@ -85,7 +86,9 @@ class Equations(Struct):
     def evaluate(self, trial: Trial, tangent: bool) -> None:
         """At ``trial.x``. With ``tangent``, also renew ``matrix`` and ``stiffness``."""
         first, residual, matrix = self.first_suction, trial.residual, self.matrix
-        if len(residual) > _SLOW:
+        self._unpaused += len(residual)
+        if self._unpaused > _BETWEEN_PAUSES:
+            self._unpaused = 0
             self._pause()
         trial.dt, trial.tangent, trial.switches = self.exchange.span.dt, tangent, 0
         for i in range(len(residual)):

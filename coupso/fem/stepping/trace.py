@@ -49,10 +49,15 @@ class Trace(Struct):
             _Copies(each, rows) for each in (*sources, *(block.new for block in equations.structures))
         ]
         self.totals, self.displacement = np.empty((rows, BUDGET + len(books.budget))), self._copies[0].rows
-        self.watched, self.frames = watched, np.empty((frames, len(continuum.old)))
+        self.watched, (self.frames, self._spare) = watched, np.empty((2, frames, len(continuum.old)))
         self.points = np.empty((rows, len(watched) * 9 * continuum.columns.old.shape[1]))
         self.outflows = np.empty((rows, continuum.outflows[watched].size))
         self.last_outflows = np.zeros(continuum.outflows.size)
+
+    def clear(self) -> None:
+        """The last batch's frames are left as they are, for they may still be being recorded."""
+        self.count = self.frame_count = 0
+        self.frames, self._spare = self._spare, self.frames
 
     def copies(self) -> list[Array]:
         """The rows of displacement, suction and inflow, and then of each structure's state."""

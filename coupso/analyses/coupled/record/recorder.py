@@ -1,6 +1,7 @@
 """Takes the solver's steps a batch at a time, and keeps the result files and the checkpoint up to date."""
 
 import time
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -108,6 +109,16 @@ class Recorder:
         self.featured, self.safety.before = saved.get("featured", {}), resumed and resumed[0]
         self._run.notice(f"Resuming from day {self.totals['time'] / DAY:.6g}.")
         return resumed
+
+    def follow(self, batches: Iterator[tuple[Steps, Step]]) -> Iterator[Step]:
+        """Record each batch while the next is solved, and then yield its last step."""
+        if not self._problem.safety_times:
+            team = self._simulation.domain.team
+            yield from (step for _, step in team.alongside(batches, lambda batch: self.add(*batch)))
+            return
+        for steps, step in batches:  # A factor of safety needs the solver, and its threads.
+            self.add(steps, step)
+            yield step
 
     def add(self, steps: Steps, step: Step) -> None:
         """``step`` is the last of the ``steps``."""
