@@ -98,11 +98,9 @@ class Continuum(Batches):
         self.old_memory, self.new_memory = memory.old.ravel(), memory.new.ravel()
         self.columns, voids = Columns(self.points), new_voids(len(active) * domain.lumped, memory.found)
         self.old, self.new = self.columns.old.ravel(), self.columns.new.ravel()
-        self.cell_batches = [cell.CellBatch(self, *group, self.points, voids) for group in self.groups()]
-        flows: list[Batch] = [LumpedFlow(self, *group, voids) for group in self.groups() if domain.lumped]
-        lagging = [
-            each for each in self.groups() if domain.remembers and domain.model.splines[each[1]].wetting
-        ]
+        self.cell_batches = [cell.CellBatch(self, *group, self.points, voids) for group in self.groups]
+        flows: list[Batch] = [LumpedFlow(self, *group, voids) for group in self.groups if domain.lumped]
+        lagging = [each for each in self.groups if domain.remembers and domain.model.splines[each[1]].wetting]
         self.batches = [*(Remembering(self, *group, memory) for group in lagging), *self.cell_batches, *flows]
 
 

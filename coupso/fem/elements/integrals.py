@@ -72,10 +72,8 @@ class Integrals(Batch):
     def __init__(self, whole: Batches, part: int, soil: int, chosen: Array, voids: Voids) -> None:
         super().__init__(whole, part, soil, chosen)
         cells, law = whole.domain.cells, law_of(whole.domain.laws, soil)
-        tables = [aligned((*getattr(cells, name).shape[:-1], 12)) for name in _Basis._fields]
-        for table, name in zip(tables, _Basis._fields, strict=True):
-            table[..., : getattr(cells, name).shape[-1]] = getattr(cells, name)
-        self.cells, self.voids, self._basis = cells, voids, _Basis(*tables)
+        self.cells, self.voids = cells, voids
+        self._basis = _Basis(*(_padded(getattr(cells, name)) for name in _Basis._fields))
         self._anisotropy, self._water_weight = law.anisotropy, law.water_weight
 
     @kernel
@@ -85,6 +83,12 @@ class Integrals(Batch):
             _integrate(self, self.cells, self._basis, self.voids, system, c, responses, nodal, heads, 4)
         else:
             _integrate(self, self.cells, self._basis, self.voids, system, c, responses, nodal, heads, 9)
+
+
+def _padded(table: Array) -> Array:
+    wide = aligned((*table.shape[:-1], 12))
+    wide[..., : table.shape[-1]] = table
+    return wide
 
 
 @helper

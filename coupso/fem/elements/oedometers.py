@@ -214,16 +214,16 @@ class Oedometers(Batches):
         self.pushes = aligned((cells, 9, _FORCES))
         self.columns, self.movements = continuum.columns, continuum.unknowns
         self.moduli, voids = np.zeros((9 * cells, XY + 1)), new_voids(cells, continuum.memory.found)
-        self._curves = [OedometerBatch(self, *group, points, voids) for group in self.groups()]
+        self._curves = [OedometerBatch(self, *group, points, voids) for group in self.groups]
         self._batch_of = np.full(cells, -1)
         for index, curves in enumerate(self._curves):
             self._batch_of[curves.chosen] = index
-        self.batches = [*self._curves, *(LumpedFlow(self, *group, voids) for group in self.groups())]
+        self.batches = [*self._curves, *(LumpedFlow(self, *group, voids) for group in self.groups)]
 
     @kernel
     def restart(self, stiffens: bool) -> None:
         self._restarts, self._stiffens = True, stiffens
-        self.team.share(self, self.parts + 1)
+        self.team.share(self, self.rounds[-1])
         self._restarts = False
 
     @kernel
@@ -234,7 +234,7 @@ class Oedometers(Batches):
                     curves.restart(self._stiffens)
         else:
             for batch in self.batches:
-                if batch.part == part:
+                if batch.part == self.rounds[self._round] + part:
                     batch.add(self._system)
 
     @kernel

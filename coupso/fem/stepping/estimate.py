@@ -42,7 +42,7 @@ class Estimate(Struct):
         self._equations, self._oedometers, size = equations, oedometers, len(equations.start)
         free = np.r_[~equations.restrained, np.zeros(len(equations.water), dtype=bool)]
         self.linear = equations.solver(equations.pattern, equations.elements, free)
-        matrix, parts = self.linear.matrix, oedometers.parts
+        matrix, parts = self.linear.matrix, 1 << equations.domain.shared
         self._soil = Matrix(equations.pattern, matrix.team, parts) if equations.structures else matrix
         self._system = System(size, matrix.values)
         self._stiffness, self._weights, self._resting, self._swelling, self._right, self._change = np.zeros(
