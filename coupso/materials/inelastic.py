@@ -77,47 +77,53 @@ class Inelastic(NamedTuple):
     def update(
         self, law: Law, fixed: Point, old: Point, strain: Array, at_s: Place, new: Point, tangent: Array
     ) -> None:
-        # Every crack is first closed, and opens again if it must. What is `lost` to cracks and to yield
+        # Every crack is first closed, and opens again if it must. What is lost to cracks and to yield
         # changes the moduli only by its volume, so that is the one unknown.
-        was = old.crack_opening
-        closed = strain[XX] - was[XX], strain[YY] - was[YY], strain[ZZ] - was[ZZ], strain[XY] - 2.0 * was[XY]
+        closed = _less(strain, old.crack_opening)
         whole, pull = closed[XX] + closed[YY] + closed[ZZ], strength_suction(law, new.suction, at_s)
-        volume = min(whole, 0.0) if old.crack_strain > 0.0 else 0.0
-        lost: Tensor = (-was[XX], -was[YY], -was[ZZ], -was[XY])
+        guess = (old.void_ratio - new.void_ratio) * fixed.solids  # Of the elastic volume; see `hint`.
+        volume = min(whole - guess, 0.0) if old.crack_strain > 0.0 else 0.0
         low, high, before, miss_before = -math.inf, 0.0, 0.0, 0.0
         index = planes.INSIDE
         for iteration in range(_MOST_ITERATIONS):
-            even = (volume - lost[XX] - lost[YY] - lost[ZZ]) / 3.0
-            lost = lost[XX] + even, lost[YY] + even, lost[ZZ] + even, lost[XY]
-            limits, trial, share = _trial(self, law, fixed, old, closed, lost, at_s, pull, new, tangent)
+            limits, trial, blend, mean = _trial(
+                self, law, fixed, old, closed, volume, at_s, pull, new, tangent
+            )
             axes, values = axes_of(trial)
             index = planes.region_of(limits, values, index)
-            if index == planes.INSIDE and volume == 0.0 and lost == (0.0, 0.0, 0.0, 0.0):
+            if index == planes.INSIDE and volume == 0.0:
                 _record(self, fixed, old, new, axes, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0))
                 return
             region = planes.region(limits, index)
             plastic, crack, _ = planes.flow(limits, region, values, limits.shear, limits.tension)
-            found, guess = tensor(axes, added(plastic, 1.0, crack)), lost
-            lost, miss = found, found[XX] + found[YY] + found[ZZ] - volume
-            if abs(miss) + abs(found[XX] - guess[XX]) + abs(found[XY] - guess[XY]) < _TOLERANCE:
-                if fixed.head_start == 0.0 and share < 1.0:
+            miss = plastic[0] + plastic[1] + plastic[2] + crack[0] + crack[1] + crack[2] - volume
+            if math.isnan(miss):
+                break
+            if abs(miss) < _TOLERANCE or self.linear:  # A linear soil's moduli do not depend on it.
+                elastic = _less(closed, tensor(axes, added(plastic, 1.0, crack)))
+                shear.set_stress(fixed, old, elastic, new, tangent, self.shear_ratio, blend, mean)
+                new.void_ratio += miss / fixed.solids
+                if fixed.head_start == 0.0 and blend.share < 1.0:
                     moved = plastic[0] - plastic[2] + abs(crack[0] + crack[1] + crack[2] + old.crack_strain)
                     shear.reconcile(fixed, new, self.shear_ratio, -math.expm1(-moved / _FORGETTING))
                 back = _Return(limits, region, axes, plastic, crack)
                 _finish(self, fixed, back, values, pull[1], new, tangent)
                 _record(self, fixed, old, new, axes, plastic, crack)
                 return
-            if math.isnan(miss):
-                break
             low, high = (volume, high) if miss > 0.0 else (low, volume)
             stride = miss
-            if iteration and abs(miss) > _TOLERANCE and (miss_before - miss) * (volume - before) > 0.0:
+            if iteration and (miss_before - miss) * (volume - before) > 0.0:
                 stride *= (volume - before) / (miss_before - miss)
             before, miss_before = volume, miss
             volume = min(volume + min(max(stride, -_LONGEST_STRIDE), _LONGEST_STRIDE), 0.0)
-            if abs(miss) > _TOLERANCE and not low < volume <= high:
+            if not low < volume <= high:
                 volume = 0.5 * (low + high)
         new.stress[YY] = math.nan
+
+    def hint(self, new: Point, void_ratio: float) -> None:
+        """The intact soil between cracks changes little from trial to trial."""
+        if new.crack_strain > 0.0 and abs(void_ratio - new.void_ratio) < _LONGEST_STRIDE:
+            new.void_ratio = void_ratio
 
     def swell(self, law: Law, fixed: Point, s: float, at_s: Place) -> tuple[float, float]:
         return surface.linear_swell(self, law, fixed, s, at_s)
@@ -145,12 +151,18 @@ class _Return(NamedTuple):
 
 
 @helper
+def _less(strain: Any, lost: Any) -> Tensor:
+    """The first has engineering shear, and the second is a tensor."""
+    return strain[XX] - lost[XX], strain[YY] - lost[YY], strain[ZZ] - lost[ZZ], strain[XY] - 2.0 * lost[XY]
+
+
+@helper
 def _trial(
-    material: Any, law: Law, fixed: Point, old: Point, closed: Tensor, lost: Tensor, at_s: Place,
+    material: Any, law: Law, fixed: Point, old: Point, closed: Tensor, lost: float, at_s: Place,
     pull: tuple[float, float], new: Point, tangent: Array,
-) -> tuple[Limits, Tensor, float]:  # fmt: skip
-    """Set the elastic stress, and give the one from which Hooke's law would come to it by losing ``lost``."""
-    elastic = closed[XX] - lost[XX], closed[YY] - lost[YY], closed[ZZ] - lost[ZZ], closed[XY] - 2.0 * lost[XY]
+) -> tuple[Limits, Tensor, shear.Blend, Triple]:  # fmt: skip
+    """Set the elastic stress with a volume ``lost``. Hooke's law would come to it from the trial stress."""
+    elastic = _less(closed, (lost / 3.0, lost / 3.0, lost / 3.0, 0.0))
     volume = elastic[XX] + elastic[YY] + elastic[ZZ]
     found = surface.follow(
         material, law, fixed, old, old.void_ratio - old.dilated - old.flooded, volume, at_s, new
@@ -168,15 +180,14 @@ def _trial(
         sine, cosine, dilation = left * sine, left * cosine, min(dilation, left * sine)
     strength = 2.0 * (fixed.cohesion * cosine + sine * pull[0])
     tension = min(fixed.tension + min(new.suction, 0.0), strength / max(2.0 * sine, 1e-12))
-    lame = mean[1] - twice_g / 3.0
-    back = lame * (lost[XX] + lost[YY] + lost[ZZ])
-    trial = (
-        new.stress[XX] + twice_g * lost[XX] + back,
-        new.stress[YY] + twice_g * lost[YY] + back,
-        new.stress[ZZ] + twice_g * lost[ZZ] + back,
-        new.stress[XY] + twice_g * lost[XY],
+    back = mean[1] * lost
+    trial = new.stress[XX] + back, new.stress[YY] + back, new.stress[ZZ] + back, new.stress[XY]
+    return (
+        Limits(sine, dilation, strength, tension, mean[1] - twice_g / 3.0, twice_g),
+        trial,
+        found.shear,
+        mean,
     )
-    return Limits(sine, dilation, strength, tension, lame, twice_g), trial, found.shear.share
 
 
 @helper

@@ -89,6 +89,11 @@ def steadied(material: Any, share: float) -> Any:
     return material
 
 
+@method
+def hint(material: Any, new: Point, void_ratio: float) -> None:
+    """``new`` is a fresh copy of the old point, and the last trial of the step had this void ratio."""
+
+
 def flow_factors(points: Array) -> Array:
     return 1 + (
         points["extra_flow"] if "extra_flow" in (points.dtype.names or ()) else np.zeros(points.shape)

@@ -35,6 +35,7 @@ from coupso.materials.point import (
     YY,
     ZZ,
     flow_factor,
+    hint,
     mean_stress,
     respond,
     steadied,
@@ -147,6 +148,7 @@ def _respond(
         (ux_x, ux_y), (uy_x, uy_y) = _gradient(fields[_X], at, q), _gradient(fields[_Y], at, q)
         strain[XX], strain[YY], strain[XY] = -ux_x, -uy_y, -ux_y - uy_x
         strain[ZZ] = -fields[_X, _ITSELF + q] * at[CURVATURE]
+    last = points.new[c, q].void_ratio
     points.new[c, q] = points.old[c, q]
     fixed, old, new, at_s = (
         points.fixed[c, q],
@@ -155,6 +157,7 @@ def _respond(
         _place(law, voids, c, q, s),
     )
     new.suction = s
+    hint(material, new, last)
     if law.hysteresis:
         new.lag = voids.remembered[c, q, EQUIVALENT] / s - 1.0 if s > 0.0 else 0.0
     wets = law.water_weight != 0.0 or not cells.lumped

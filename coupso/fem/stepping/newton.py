@@ -78,7 +78,7 @@ class Newton(Struct):
         dt, self._caution = self.equations.exchange.span.dt, caution * self.equations.can_give_way
         # While each step takes one iteration, the last tangent serves a few more of the same length.
         lazy = self.iterations == 1 and self._served < _MOST_SERVED and abs(dt - self._dt) < 0.01 * dt
-        lazy &= not caution
+        lazy &= not (caution or self.equations.can_give_way)
         self._served, self._dt = (self._served + 1, self._dt) if lazy else (0, dt)
         self.move(self.trial, x, change, 1.0, self.zeros, self._caution, not lazy)
         if not math.isfinite(total(self.trial.residual)):
