@@ -91,7 +91,7 @@ def steadied(material: Any, share: float) -> Any:
 
 @method
 def hint(material: Any, new: Point, void_ratio: float) -> None:
-    """``new`` is a fresh copy of the old point, and the last trial of the step had this void ratio."""
+    """``new`` is a fresh copy of the old point, which will probably come near this void ratio."""
 
 
 def flow_factors(points: Array) -> Array:

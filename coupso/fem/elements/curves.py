@@ -28,8 +28,8 @@ from coupso.materials.point import (
 Array = np.ndarray
 STEADYING = 0.1  # The share of its stiffness that cracked or yielding soil is taken to keep.
 # At a knot: suction, vertical strain, void ratio with and without the material's `swell`, and mean stress;
-# then how the curve bends on the way there, and the slope of strain.
-S, STRAIN, VOIDS, LUMPED, STRESS, BEND, SLOPE = range(7)
+# then how the curve bends on the way there, and the slopes of strain and of void ratio.
+S, STRAIN, VOIDS, LUMPED, STRESS, BEND, SLOPE, VOIDS_SLOPE = range(8)
 # A point's present piece of curve has the first five of those, then their rises, and then these.
 RISE, CURVE, LOW, HIGH, PER_SUCTION, PIECE = 5, 10, 11, 12, 13, 14
 KNOTS = 28  # On each side of the last state.
@@ -65,7 +65,10 @@ class Curves(Batch):
 
     @kernel
     def _strain(self, point: int, suction: float, strain: float) -> float:
-        """Set what is found at this suction and vertical strain, and return the rise in vertical stress."""
+        """Set what is found at this suction and vertical strain, and return the rise in vertical stress.
+
+        The void ratio that was found before is a hint.
+        """
         return 0.0
 
     @kernel
@@ -75,6 +78,7 @@ class Curves(Batch):
         for c in self.chosen:
             for q in range(9):
                 point = 9 * c + q
+                self._found[VOIDS] = self.columns.old[point, self.columns.void_ratio]
                 self._strain(point, self.columns.old[point, self.columns.suction], 0.0)
                 self._set_knot(0, point, 0.0)
                 self.filled[point, 0] = self.filled[point, 1] = 0
@@ -93,9 +97,10 @@ class Curves(Batch):
         )
         knot[STRESS], knot[BEND] = found[STRESS] + rest * tangent[MEAN, YY], 0.0
         knot[SLOPE] = -tangent[YY, SUCTION] / tangent[YY, YY] if tangent[YY, YY] > 0.0 else 0.0
+        knot[VOIDS_SLOPE] = tangent[VOID, SUCTION] + tangent[VOID, YY] * knot[SLOPE]
         last = self.knots[max(row - 2, 0), point]
         if knot[VOIDS] != last[VOIDS]:
-            slope = (tangent[VOID, SUCTION] + tangent[VOID, YY] * knot[SLOPE]) * (knot[S] - last[S])
+            slope = knot[VOIDS_SLOPE] * (knot[S] - last[S])
             knot[BEND] = min(max(1.0 - slope / (knot[VOIDS] - last[VOIDS]), -0.9), 0.9)
 
     @kernel
@@ -103,13 +108,14 @@ class Curves(Batch):
         last = self.knots[max(row - 2, 0), point]
         gap = min(_FIRST_GAP * ((row + 1) // 2), _WIDEST_GAP) * (1.0 if row % 2 else -1.0)
         suction = _SCALE * math.sinh(math.asinh(last[S] / _SCALE) + gap)
-        guess = last[SLOPE] * math.sqrt(last[S] ** 2 + _SCALE**2) * gap
-        guess = last[STRAIN] + min(max(guess, -_LONGEST_STRIDE), _LONGEST_STRIDE)
+        way = math.sqrt(last[S] ** 2 + _SCALE**2) * gap
+        self._found[VOIDS] = last[VOIDS] + last[VOIDS_SLOPE] * way
+        guess = last[STRAIN] + min(max(last[SLOPE] * way, -_LONGEST_STRIDE), _LONGEST_STRIDE)
         rest = self._settle(point, suction, guess, last[STRAIN], 0.0, _CLOSE)
         if math.isfinite(rest):
             self._set_knot(row, point, rest)
             return
-        for k in range(SLOPE + 1):  # The soil cannot go there, so it moves no further.
+        for k in range(VOIDS_SLOPE + 1):  # The soil cannot go there, so it moves no further.
             self.knots[row, point, k] = suction if k == S else last[k] if k < BEND else 0.0
 
     @kernel
@@ -149,7 +155,7 @@ class Curves(Batch):
                 strains[ZZ] -= self.shape[q, 0, a] * self.geometry[c, q, CURVATURE] * across
                 strains[XY] -= n_y * across + n_x * up
             moduli, now = self.moduli[point], self.now[point]
-            rise = moduli[YY] * (yy - now[STRAIN])
+            rise, self._found[VOIDS] = moduli[YY] * (yy - now[STRAIN]), now[VOIDS]
             for k in (XX, ZZ, XY):
                 rise += moduli[k] * strains[k]
             rest = self._settle(point, now[S], yy, 0.0, rise, _CLOSE)

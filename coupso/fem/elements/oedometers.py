@@ -22,11 +22,11 @@ from coupso.fem.elements.curves import (
     PER_SUCTION,
     PIECE,
     RISE,
-    SLOPE,
     STEADYING,
     STRAIN,
     STRESS,
     VOIDS,
+    VOIDS_SLOPE,
     Curves,
     S,
 )
@@ -40,6 +40,7 @@ from coupso.materials.point import (
     XY,
     YY,
     flow_factor,
+    hint,
     mean_stress,
     numbers_of,
     respond,
@@ -96,6 +97,7 @@ class OedometerBatch(Curves):
         points.new[0, 0] = old
         new, found, at_s = points.new[0, 0], self._found, place(law, SUCTIONS, suction)
         new.suction, self._strains[YY] = suction, strain
+        hint(material, new, found[VOIDS])
         respond(material, law, fixed, old, self._strains, at_s, new, self._tangent, True, False, True)
         found[S], found[STRAIN], found[VOIDS], found[STRESS] = (
             suction,
@@ -207,7 +209,7 @@ class Oedometers(Batches):
         cells, points = len(unknowns), continuum.points
         # By knot first, so that the far ones of quiet soil take no memory.
         self.knots, self.filled = (
-            np.empty((2 * KNOTS + 1, 9 * cells, SLOPE + 1)),
+            np.empty((2 * KNOTS + 1, 9 * cells, VOIDS_SLOPE + 1)),
             np.zeros((9 * cells, 2), np.int64),
         )
         self.pieces, self.now = np.zeros((9 * cells, PIECE + 1)), np.zeros((9 * cells, BEND))

@@ -32,6 +32,7 @@ _SMALL_CHANGE = 0.01  # Of a suction. After less, a tangent serves again,
 _FAST = 0.05  # as long as an iteration leaves no more than this of the residual.
 _MOST_SERVED = 3
 _SHORTER = (0.5, 0.25, 0.1, 0.03, 0.01, 1e-3)  # Shares of a change that raised the residual.
+_DARING = 3.5  # The search starts from no more than this times the last share.
 _CORNER = 0.2  # A share under this may double the residual, to get round a corner.
 
 _FIRST_SOLVE, _TIGHTEST_SOLVE, _LOOSEST_SOLVE = 1e-2, 1e-4, 0.03  # What a linear solve leaves.
@@ -51,6 +52,7 @@ class Newton(Struct):
     reason: int  # For the last failure,
     unknown: int  # and where it was worst.
     _caution: float
+    _share: float  # Of the last change that was taken, in ground that can give way.
     _served: int  # Steps that began with an old tangent,
     _dt: float  # which was for this.
     weights: Floats
@@ -94,7 +96,7 @@ class Newton(Struct):
     @kernel
     def iterate(self, tolerance: float) -> bool:
         equations, weights, change, limit = self.equations, self.weights, self.change, self.limit
-        self.iterations, switches, reduction = 0, 0, _FIRST_SOLVE
+        self.iterations, switches, reduction, slow, self._share = 0, 0, _FIRST_SOLVE, False, 1.0
         while True:
             trial, new = self.trial, self.new
             pushed = self.aim(self.iterations == 0)
@@ -112,7 +114,7 @@ class Newton(Struct):
             self.complete(pushed)
 
             stride = _stride(equations, trial.x, change)
-            caution, fresh = self._caution, stride > _SMALL_CHANGE
+            caution, fresh = self._caution, stride > _SMALL_CHANGE or slow
             self._caution = _BOLDER * caution if caution > 0.01 * CAUTION else 0.0
             steadying = max(_STEADYING * min(stride, 1.0), self._caution)
             self.move(new, trial.x, change, 1.0, trial.exchanged.leaving, steadying, fresh)
@@ -127,6 +129,8 @@ class Newton(Struct):
                     return self.fail(NOT_CONVERGED)
                 self._caution = min(max(_WARIER * caution, _LEAST_CAUTION), 0.3) * equations.can_give_way
                 ratio = self._search_line(before)
+            else:
+                self._share = 1.0
             self.trial, self.new = new, trial
 
             most = self.largest_residual(tolerance)
@@ -139,6 +143,8 @@ class Newton(Struct):
             if not (fresh or damped) and (ratio > _FAST or switched):
                 new.steadying = self._caution
                 equations.evaluate(new, True)
+            # Soil that gives way costs more than its tangent, so that comes with a trial that will need it.
+            slow = equations.can_give_way and not damped and ratio > _FAST and ratio * excess > 1.0
             # Ask of the linear solve what would finish the step, unless the nonlinearity would waste it.
             needed = _AIM / max(excess, 1.0)
             reduction = min(
@@ -208,11 +214,14 @@ class Newton(Struct):
     def _search_line(self, before: float) -> float:
         trial, ratio = self.trial, 0.0
         for share in _SHORTER:
-            likely = share == _SHORTER[0] and not self.equations.can_give_way
+            if share > _DARING * self._share:
+                continue
+            likely = share <= self._share < 1.0 if self.equations.can_give_way else share == _SHORTER[0]
             self.move(self.new, trial.x, self.change, share, trial.exchanged.leaving, self._caution, likely)
             ratio = self.left_of(before)
             if ratio < (1.0 if share > _CORNER else 2.0):
                 break
+        self._share = share if self.equations.can_give_way else 1.0
         if not self.new.tangent:
             self.equations.evaluate(self.new, True)
         return ratio
