@@ -79,7 +79,7 @@ class Simulation:
                 yield first.alone, first
             stepper = Stepper(equations, cells, watched is not None, landing)
             while state.time < stepper.leg.stage_end:
-                stepper.trace.clear()
+                stepper.trace.count = stepper.trace.frame_count = 0
                 try:
                     with self.domain.team.at_work():
                         stepper.run(state.time + _PROGRESS * self.model.controls.end)
@@ -100,13 +100,10 @@ def _batch(stepper: Stepper, view: StageView, restartable: bool) -> tuple[Steps,
     structures: dict[str, Array] = {}
     for block, rows in zip(equations.structures, states, strict=True):
         structures |= block.named(rows)
-    points = as_records(kept.frames[: kept.frame_count].reshape(-1, *like.shape, like.itemsize // 8), like)
     watched = kept.points[:count].reshape(count, len(kept.watched), 9, like.itemsize // 8).copy()
 
     pace = stepper.flow.pace.copy() if stepper.splits else NOTHING
-    state = equations.books.state(
-        copied(points[-1]), {name: rows[-1] for name, rows in structures.items()}, pace
-    )
+    state = equations.books.state(copied(like), {name: rows[-1] for name, rows in structures.items()}, pace)
     state = replace(state, memory=equations.continuum.memory.old.copy())
     steps = Steps(
         view,
@@ -121,7 +118,7 @@ def _batch(stepper: Stepper, view: StageView, restartable: bool) -> tuple[Steps,
         watched_points=as_records(watched, like),
         outflows=kept.outflows[:count].reshape(count, len(kept.watched), nodes).copy(),
         solved=np.flatnonzero(totals[:, trace.SOLVED]),
-        points=points,
+        outlines=kept.frames[: kept.frame_count].copy().view(kept.outline),
     )
     marks, outflows = (
         (stepper.at_output, restartable, stepper.counts.by_name()),

@@ -9,6 +9,7 @@ import numpy as np
 from coupso.fem.domain import Domain
 from coupso.fem.elements.continuum import at_nodes
 from coupso.fem.results.beams import BeamState
+from coupso.fem.results.outline import outlined
 from coupso.fem.results.steps import StageView, Steps
 from coupso.fem.saved import to_arrays
 from coupso.fem.state import State
@@ -48,7 +49,7 @@ class Step:
             watched_points=points,
             outflows=self.outflows[None],
             solved=np.zeros(1, dtype=int),
-            points=points,
+            outlines=outlined(state.points)[None],
         )
 
     @property

@@ -66,7 +66,7 @@ class Steps:
     watched_points: Array  # points at every step,
     outflows: Array  # and rates from each pressure node.
     solved: Array  # The steps that were solved in full, which have
-    points: Array  # all their points, until the batch after next writes over them.
+    outlines: Array  # one for every cell; see `outline`.
 
     @property
     def stage(self) -> int:
@@ -122,7 +122,7 @@ class Steps:
         suction = (pressure_values @ self.nodal_suction[:, domain.pressure_nodes[cells], None]).reshape(
             count, -1
         )
-        points = as_records(numbers_of(self.watched_points)[:, own], self.points)
+        points = as_records(numbers_of(self.watched_points)[:, own], self.watched_points)
         fitted = as_records(fit @ numbers_of(points), points).reshape(count, -1)
         stress, voids, hosts = (
             np.moveaxis(fitted["stress"], 2, 0),

@@ -6,20 +6,18 @@ from coupso.fem.domain import Domain
 from coupso.inputs.units import WATER_UNIT_WEIGHT
 
 Array = np.ndarray
-_CENTRE = 8  # Of a cell's Gauss points.
 _STIFFEST = 1e7  # Pa. Stiffer soil still stores water in its pores.
 
 
-def diffusion_times(domain: Domain, points: Array) -> Array:
-    """About how long water takes to cross each cell, when wet."""
-    centres = points[:, _CENTRE]
+def diffusion_times(domain: Domain, centres: Array) -> Array:
+    """About how long water takes to cross each cell, when wet, from the point at its centre."""
     _, wettest = domain.hydraulics(slice(None), centres, np.zeros(len(centres)))
     sides = np.linalg.norm(np.diff(domain.mesh.points[domain.mesh.cells[:, :3]], axis=1), axis=2)
     stiffness = np.minimum(centres["bulk_modulus"], _STIFFEST)
     return np.asarray(sides.min(axis=1) ** 2 * WATER_UNIT_WEIGHT / (wettest * stiffness))
 
 
-def zigzag_time(domain: Domain, points: Array, active: Array) -> float:
+def zigzag_time(domain: Domain, centres: Array, active: Array) -> float:
     """How long saturated soil must drain before nine-node pressure is smooth in it; otherwise zero.
 
     With as many pressures as movements, some patterns of pressure change no volume, and only flow damps
@@ -27,7 +25,6 @@ def zigzag_time(domain: Domain, points: Array, active: Array) -> float:
     """
     if domain.order == 1 or domain.model.flow_only:
         return 0.0
-    centres = points[:, _CENTRE]
     full = active & (domain.hydraulics(slice(None), centres, centres["suction"])[0] > 0.999)
-    times, soils = diffusion_times(domain, points)[full], domain.soils[full]
+    times, soils = diffusion_times(domain, centres)[full], domain.soils[full]
     return 0.01 * max((float(times[soils == soil].min()) for soil in np.unique(soils)), default=0.0)

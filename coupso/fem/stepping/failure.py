@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from coupso.fem.results.outline import CENTRE
 from coupso.fem.stepping.coupled import Coupled
 from coupso.fem.stepping.drainage import zigzag_time
 from coupso.fem.stepping.newton import Newton
@@ -38,7 +39,9 @@ def gave_up(equations: Coupled, newton: Newton, end: float) -> GaveUp:
     unknown, reason = newton.unknown, _REASONS[newton.reason]
     if equations.can_give_way and reason not in ADVICE and collapses(equations, newton, end, MARGIN_IF_STUCK):
         unknown, reason = newton.unknown, _REASONS[newton.reason]
-    smooth = zigzag_time(equations.domain, equations.continuum.points.old, equations.numbering.active)
+    smooth = zigzag_time(
+        equations.domain, equations.continuum.points.old[:, CENTRE], equations.numbering.active
+    )
     if end - equations.books.time < smooth / 10 and reason in (NOT_CONVERGED, SINGULAR):
         reason = EQUAL_ORDERS
     return explained(equations, unknown, reason)

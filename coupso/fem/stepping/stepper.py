@@ -15,6 +15,7 @@ from coupso.compiled.vector import copy, largest
 from coupso.fem.choices import SHORTEST_STEP, SHORTEST_UNDER_WEATHER
 from coupso.fem.counts import Counts
 from coupso.fem.elements.anchor import has_jacks
+from coupso.fem.results.outline import CENTRE
 from coupso.fem.stepping import failure
 from coupso.fem.stepping.books import Books, water_apart
 from coupso.fem.stepping.coupled import Coupled
@@ -180,11 +181,11 @@ class Stepper(Struct):
             return self._fixed * (
                 _FIRST_STEP if time == equations.stage.start and has_jacks(equations.entry) else 1
             )
-        domain, points = equations.domain, equations.continuum.points.old
+        domain, centres = equations.domain, equations.continuum.points.old[:, CENTRE]
         longest = max(
-            _FIRST_STEP * (self.leg.end - time), zigzag_time(domain, points, equations.numbering.active)
+            _FIRST_STEP * (self.leg.end - time), zigzag_time(domain, centres, equations.numbering.active)
         )
-        quick = _QUICK * float(diffusion_times(domain, points).min())
+        quick = _QUICK * float(diffusion_times(domain, centres).min())
         return min(max(min(longest, quick), SHORTEST_STEP * self.leg.end), self._max_step)
 
     @kernel

@@ -6,6 +6,7 @@ from coupso.compiled.kernels import kernel
 from coupso.compiled.layout import Floats, Ints, Struct, Table
 from coupso.compiled.vector import copy
 from coupso.fem.elements.continuum import Continuum
+from coupso.fem.results.outline import columns_of, outline, outline_of
 from coupso.fem.stepping.books import Books
 from coupso.fem.stepping.coupled import Coupled
 
@@ -24,7 +25,7 @@ class _Copies(Struct):
 
 
 class Trace(Struct):
-    """Every step has a row. One that was solved in full also has a frame, of all the points."""
+    """Every step has a row. One that was solved in full also has a frame: each cell's outline."""
 
     count: int
     frame_count: int
@@ -36,28 +37,27 @@ class Trace(Struct):
     frames: Table
     last_outflows: Floats  # Of every cell, at the last frame.
     _copies: list[_Copies]
+    _columns: Ints
     _books: Books
     _continuum: Continuum
 
     def __init__(self, equations: Coupled, watched: Array, batched: bool) -> None:
         """Unless it is ``batched``, it is full at the first frame."""
         books, continuum = self._books, self._continuum = equations.books, equations.continuum
-        frames = min(max(_ROOM // len(continuum.old), 1), _MOST) if batched else 1
+        points = continuum.points.old
+        self.outline, self._columns = outline_of(points), columns_of(points)
+        size = len(points) * self.outline.itemsize // 8
+        frames = min(max(_ROOM // size, 1), _MOST) if batched else 1
         rows = min(max(_ROOM // len(books.x), frames), _MOST) + LONGEST_INTERVAL
         sources = books.displacement, books.x[books.first_suction :], books.inflow
         self._copies = [
             _Copies(each, rows) for each in (*sources, *(block.new for block in equations.structures))
         ]
         self.totals, self.displacement = np.empty((rows, BUDGET + len(books.budget))), self._copies[0].rows
-        self.watched, (self.frames, self._spare) = watched, np.empty((2, frames, len(continuum.old)))
+        self.watched, self.frames = watched, np.empty((frames, size))
         self.points = np.empty((rows, len(watched) * 9 * continuum.columns.old.shape[1]))
         self.outflows = np.empty((rows, continuum.outflows[watched].size))
         self.last_outflows = np.zeros(continuum.outflows.size)
-
-    def clear(self) -> None:
-        """The last batch's frames are left as they are, for they may still be being recorded."""
-        self.count = self.frame_count = 0
-        self.frames, self._spare = self._spare, self.frames
 
     def copies(self) -> list[Array]:
         """The rows of displacement, suction and inflow, and then of each structure's state."""
@@ -77,7 +77,7 @@ class Trace(Struct):
             copy(outflows[c], self.outflows[row, nodes * k : nodes * (k + 1)])
         self.count += 1
         if solved:
-            copy(old, self.frames[self.frame_count])
+            outline(self._continuum.columns.old, self._columns, self.frames[self.frame_count])
             self.frame_count += 1
             for c in range(len(outflows)):
                 copy(outflows[c], self.last_outflows[nodes * c : nodes * (c + 1)])

@@ -16,18 +16,11 @@ _PERCENT = re.compile(r"%|per ?cent(age)?|pct")
 _LOGARITHM = re.compile(r"(?:log ?(?:10|₁₀)?|lg)[ _(]+([^()]+)\)?", re.IGNORECASE)
 _SCALED = re.compile(r"(1e[+-]?\d\d?) ?(\D.*)")
 _GRAVITY = WATER_UNIT_WEIGHT / 1000
-BASIS_WORDS = {
-    "volume": re.compile(
-        r"volumetric|(?<![a-z])((by[ _])?vol(ume)?(/vol)?|(?<=%) ?v(?!/)|(?<![/θ])v(?= ?%)"
-        r"|(?<=[(\[])v(?=[)\]]))(?![a-z])(\.?-|\.)?",
-        re.IGNORECASE,
-    ),
-    "weight": re.compile(
-        r"gravimetric|(?<![a-z])((by|of)[ _](dry[ _])?(weight|mass)|dry[ _](weight|mass|basis)|(by )?wt|grav"
-        r"|d\.?b"
-        r"|(weight|mass)(?=[ .-]*%)|(?<=%) ?(weight|mass))(?![a-z])(\.?-|\.)?",
-        re.IGNORECASE,
-    ),
+BASIS_WORDS = {  # Not compiled here, which every run would wait for.
+    "volume": r"(?i)volumetric|(?<![a-z])((by[ _])?vol(ume)?(/vol)?|(?<=%) ?v(?!/)|(?<![/θ])v(?= ?%)"
+    r"|(?<=[(\[])v(?=[)\]]))(?![a-z])(\.?-|\.)?",
+    "weight": r"(?i)gravimetric|(?<![a-z])((by|of)[ _](dry[ _])?(weight|mass)|dry[ _](weight|mass|basis)"
+    r"|(by )?wt|grav|d\.?b|(weight|mass)(?=[ .-]*%)|(?<=%) ?(weight|mass))(?![a-z])(\.?-|\.)?",
 }
 BASIS_SYMBOLS = dict.fromkeys(("θ_v", "theta_v", "vwc", "vmc"), "volume")
 BASIS_SYMBOLS |= dict.fromkeys(("θ_g", "θ_m", "theta_g", "theta_m", "gwc", "gmc"), "weight")
@@ -147,13 +140,13 @@ def is_percent(unit: str) -> bool:
 
 def without_basis(text: str) -> str:
     for words in BASIS_WORDS.values():
-        text = words.sub(" ", text)
+        text = re.sub(words, " ", text)
     return " ".join(text.split())
 
 
 def basis_of(unit: str) -> set[str]:
     """What a proportion's unit says that it is by: "volume" for m3/m3 or vol%, "weight" for g/g."""
-    said = {basis for basis, words in BASIS_WORDS.items() if words.search(unit)}
+    said = {basis for basis, words in BASIS_WORDS.items() if re.search(words, unit)}
     if part := _over_itself(_PERCENT.sub("", without_basis(unit).casefold()).replace("100", "")):
         said.add("weight" if part in ("w", "g", "gm", "kg", "mg", "lb", "t") else "volume")
     return said if part != "m" else said - {"volume"}  # m/m is metres of water, or mass over mass.

@@ -118,7 +118,7 @@ def _metres(size: re.Match[str]) -> float:
 
 
 def _bases_in(header: str) -> set[str]:
-    said = {basis for basis, words in BASIS_WORDS.items() if words.search(header)}
+    said = {basis for basis, words in BASIS_WORDS.items() if re.search(words, header)}
     for symbol, basis in BASIS_SYMBOLS.items():
         if re.search(rf"(?i)(?<![a-z]){symbol.replace('_', '_?')}(?![a-z/³3])", header):  # Not θ_m3/m3.
             said.add(basis)

@@ -37,20 +37,21 @@ class CrackRecord:
             self._depths = self._ground.depth(self._points.reshape(-1, 2)).reshape(-1, 9)
             self._ever, soils = np.zeros(0, dtype=bool), steps.view.site.soils
             self._cracks = np.array([soil.cracks for soil in self._model.soils])[soils]
-        rows = [self._row(points, steps.active) for points in steps.points]
-        self.logs[0].add(steps.times[steps.solved] / DAY, np.array(rows))
+        self.logs[0].add(steps.times[steps.solved] / DAY, self._rows(steps.outlines, steps.active))
 
-    def _row(self, points: np.ndarray, active: np.ndarray) -> list[float]:
-        cracks = points["crack_strain"] * (active & self._cracks)[:, None]
-        plastic = points["plastic_strain"] * active[:, None]
-        mean = cracks @ _MEAN
-        self.state = {"crack": np.maximum(self.state["crack"], mean), "plastic": plastic @ _MEAN}
-        ever = (self.state["crack"] > VISIBLE / 3) & active
-        if not np.array_equal(ever, self._ever):
-            self._ever, self._from_surface = ever, self._reaching_the_surface(ever)
-        depth = self._depths[(cracks > VISIBLE) & self._from_surface[:, None]].max(initial=0.0)
-        areas = (self._model.mesh.areas @ ((strain > VISIBLE) @ _MEAN) for strain in (cracks, plastic))
-        return [depth, mean.max(), *areas]
+    def _rows(self, outlines: np.ndarray, active: np.ndarray) -> np.ndarray:
+        cracks = outlines["crack_strain"] * (active & self._cracks)[:, None]
+        plastic = outlines["plastic_strain"] * active[:, None]
+        means, open_ = cracks @ _MEAN, cracks > VISIBLE
+        widest = np.maximum(self.state["crack"], np.maximum.accumulate(means))
+        self.state = {"crack": widest[-1], "plastic": plastic[-1] @ _MEAN}
+        depths = []
+        for ever, now in zip((widest > VISIBLE / 3) & active, open_, strict=True):
+            if not np.array_equal(ever, self._ever):
+                self._ever, self._from_surface = ever, self._reaching_the_surface(ever)
+            depths.append(self._depths[now & self._from_surface[:, None]].max(initial=0.0))
+        areas = ((each @ _MEAN * self._model.mesh.areas).sum(axis=1) for each in (open_, plastic > VISIBLE))
+        return np.column_stack([depths, means.max(axis=1), *areas])
 
     def _reaching_the_surface(self, cracked: np.ndarray) -> np.ndarray:
         """A crack still counts once rain has closed its top, but not one that began at a toe or a pipe."""

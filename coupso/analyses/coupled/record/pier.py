@@ -7,6 +7,7 @@ import numpy as np
 from coupso.analyses.base import Run
 from coupso.analyses.coupled.build.problem import Problem
 from coupso.analyses.coupled.wording import when
+from coupso.fem.results.outline import CENTRE
 from coupso.fem.results.pier import PierState
 from coupso.fem.results.step import Step
 from coupso.fem.results.steps import Steps
@@ -24,7 +25,6 @@ _HISTORY = (
     *("rise_mm", "max_tension_kN", "max_compression_kN", "neutral_depth_m", "base_load_kN", "base_gap_mm"),
 )
 WETTED = 0.1  # Of its first suction, by which soil must wet to count in the active depth.
-_CENTRE = 8
 
 
 class PierRecord:
@@ -58,11 +58,11 @@ class PierRecord:
         cells, edges = member.cell[middles], member.edge[middles]
         # Its soil, top, bottom, first vertical and lateral stress and suction, and least suction.
         beside = self.state.setdefault("beside", np.full((len(member.host), 7), -1.0))
-        soils, first = steps.view.site.soils[cells], steps.view.entry.points[cells, _CENTRE]
+        soils, first = steps.view.site.soils[cells], steps.view.entry.points[cells, CENTRE]
         rows = np.c_[soils, member.depths[member.edge_nodes[edges, ::2]], first["stress"][:, [YY, XX]]]
         new = beside[edges, 0] != soils
         beside[edges[new]] = np.c_[rows, first["suction"], first["suction"]][new]
-        wettest = steps.points["suction"][:, cells, _CENTRE].min(axis=0)
+        wettest = steps.outlines["centre"]["suction"][:, cells].min(axis=0)
         beside[edges, 6] = np.minimum(beside[edges, 6], wettest)
 
     def add_output(self, step: Step) -> None:

@@ -68,7 +68,7 @@ class Resolution:
         """
         state, moves = self.state, not self._model.flow_only
         if moves and self._model.controls.pressure_order == 2:
-            for time, points in zip(steps.times[steps.solved], steps.points, strict=True):
+            for time, points in zip(steps.times[steps.solved], steps.outlines["centre"], strict=True):
                 self._look_for_zigzags(last, time, points)
         if "suction" not in state:
             state["suction"], state["unloading"] = last.gauss_suction, np.zeros(())
@@ -87,8 +87,7 @@ class Resolution:
             self._look_at_the_crust(last)
         if self._driest_held < np.inf:
             if moves:
-                stress = steps.points["stress"][steps.solved.searchsorted(first) :]
-                least = (stress[..., 0] + stress[..., 1] + stress[..., 2]).min(axis=0) / 3
+                least = steps.outlines["mean_stress"][steps.solved.searchsorted(first) :].min(axis=0)
                 state["unloading"] = np.maximum(
                     state["unloading"], (state["stress"] - least)[last.active].max()
                 )
@@ -127,7 +126,7 @@ class Resolution:
 
     def _look_for_zigzags(self, step: Step, time: float, points: np.ndarray) -> None:
         """They come of a load that changes the pressure within a step too short for any to drain."""
-        state, centres = self.state, points["suction"][:, 8]
+        state, centres = self.state, points["suction"]
         if "last time" in state:
             change = np.abs(centres - state["last suction"])
             if change.max() > max(0.1 * np.abs(centres - state["suction"][:, 8]).max(), _NOTICEABLE):

@@ -10,7 +10,6 @@ from coupso.analyses.coupled.build.structures import beam_ends
 from coupso.analyses.coupled.wording import when, where
 from coupso.fem.results.steps import Steps
 from coupso.fem.site.conditions import Flux, Source
-from coupso.materials.point import as_records, numbers_of
 from coupso.materials.shear import crossings
 from coupso.mesh import shape
 from coupso.mesh.selection import face_nodes, outer_faces
@@ -116,10 +115,7 @@ class Watch:
             masks = [watched & (steps.view.site.soils == i) for i in range(len(self._model.soils))]
             self._cells = [slice(None) if mask.all() else np.flatnonzero(mask) for mask in masks]
         later = slice(steps.solved.searchsorted(first), None)
-        times, means = (
-            steps.times[steps.solved[later]],
-            as_records(_MEAN @ numbers_of(steps.points[later]), steps.points),
-        )
+        times, means = steps.times[steps.solved[later]], steps.outlines["mean"][later]
         self.state["void_ratio"] = (1 / steps.last.constants["solids"] - 1) @ _MEAN  # At the start.
         for index, cells in enumerate(self._cells):
             if isinstance(cells, slice) or len(cells):
