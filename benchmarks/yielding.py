@@ -61,8 +61,9 @@ def against_opengeosys(size: Size = (24, 12)) -> list[Table]:
         f" {decks.STEP_DAYS} days. OpenGeoSys has Abbo and Sloan's Mohr-Coulomb, rounded from a Lode angle of"
         f" 25°, and the fastest of {len(FINALISTS)} settings over the first {_RACE_STEPS} steps. It runs with"
         f" Newton's method taken to {peers.TIGHT:.0e}, on which the target is judged, and stopped early at"
-        f" {peers.LOOSE:.0e}. The difference is the largest in heave on the last day at three points of the"
-        f" surface; a row counts only if it is within {100 * answers.SWELLING_TOLERANCE:.0f} %. The ratio is"
+        f" {peers.LOOSE:.0e}. Last comes its direct solver, untuned. The difference is the largest in heave"
+        " on the last day at three points of the surface; a row counts only if it is within"
+        f" {100 * answers.SWELLING_TOLERANCE:.0f} %. The ratio is"
         " OpenGeoSys's time over coupso's.",
     )
     warm_up()
@@ -70,16 +71,16 @@ def against_opengeosys(size: Size = (24, 12)) -> list[Table]:
     table.rows.append({"Program": "coupso", **costs(ours), "Heave (mm)": ours.heaves["centre"]})
     table.faults += answers.faults("coupso", ours)
     best = min(FINALISTS, key=partial(_first_steps, size))
-    for tolerance in (peers.TIGHT, peers.LOOSE):
-        theirs = run_opengeosys(size, replace(best, newton_tolerance=tolerance), SWELLING.steps, SWELLING)
+    for settings, tolerance in ((best, peers.TIGHT), (best, peers.LOOSE), (FINALISTS[0], peers.TIGHT)):
+        theirs = run_opengeosys(size, replace(settings, newton_tolerance=tolerance), SWELLING.steps, SWELLING)
         difference = answers.difference(ours.heaves, theirs.heaves)
         speed_up = theirs.seconds / ours.seconds if difference <= answers.SWELLING_TOLERANCE else None
         if speed_up is None:
             table.faults.append(f"the heaves differ by {difference:.2%}")
-        row = {"Program": f"OpenGeoSys to {tolerance:.0e} ({best})", **costs(theirs)}
+        row = {"Program": f"OpenGeoSys to {tolerance:.0e} ({settings})", **costs(theirs)}
         row |= {"Heave (mm)": theirs.heaves["centre"], "Difference (%)": 100 * difference, "Ratio": speed_up}
         table.rows.append(row)
-        if tolerance == peers.TIGHT:
+        if not table.targets:
             table.targets.append(Target("Ratio", speed_up, "at least", 20))
     return [table]
 

@@ -211,7 +211,7 @@ def _finish(
     stress = tensor(back.axes, added(trial, -1.0, relief))
     for k in range(XY + 1):
         new.stress[k] = stress[k]
-    if material.steadying == 1.0:
+    if material.steadying == 1.0:  # The tangent stays elastic.
         return
 
     # The elastic tangent is Hooke's but for what volume does to the shear stress, which is solved for apart.

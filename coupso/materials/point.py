@@ -33,7 +33,7 @@ class Start:
 
 
 class Material(Protocol):
-    """It may also have ``water``, ``swell`` and ``flow_factor``, as below, and these two.
+    """It may also have ``water``, ``swell``, ``flow_factor`` and ``hint``, as below, and these two.
 
     ``lagging()`` gives a gentler copy, or None, for a step that has failed. ``sums_increments()`` is false if
     its stress does not depend on the size of the steps.
@@ -113,12 +113,11 @@ def respond(
     """Fill the trial state and the whole tangent, and return the water. The solver and the driver call this.
 
     A skeleton that never ``moves`` keeps its stress. The water is left out unless it ``wets``, and the
-    tangent means nothing unless it ``derives``.
+    rows of mean stress and water unless it ``derives``.
     """
-    if derives:
-        for row in range(VOID + 1):
-            for column in range(SUCTION + 1):
-                tangent[row, column] = 0.0
+    for row in range(VOID + 1):
+        for column in range(SUCTION + 1):
+            tangent[row, column] = 0.0
     if moves:
         update(material, law, fixed, old, strain, at_s, new, tangent)
     stored = by_p = by_e = by_s = 0.0

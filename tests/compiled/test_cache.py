@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from coupso.compiled import cache, calls, kernels
+from coupso.compiled import cache, calls, kernels, loader
 
 pytestmark = pytest.mark.skipif(not calls.is_compiled(), reason="nothing is compiled")
 FILES = {
@@ -126,6 +126,12 @@ def test_a_damaged_cache_costs_one_compile(run, tmp_path, damage):
     whole = file.read_bytes()
     file.write_bytes(damage(whole) if damage(whole) != whole else whole[::-1])
     assert [run(), run()] == [(25, ONCE), (25, "")]
+
+
+def test_llvm_loads_what_the_plain_loader_cannot(run, monkeypatch):
+    assert run() == (25, ONCE)
+    monkeypatch.setattr(loader, "_WHOLE_ADDRESS", -1)  # As if it had a kind of relocation that is not known.
+    assert run() == (25, "")
 
 
 def test_with_nowhere_to_save_every_run_compiles(run, tmp_path):

@@ -3,6 +3,7 @@
 import _thread
 import signal
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -84,6 +85,30 @@ def test_ctrl_c_during_a_kernel_is_not_lost(rounds, request):
         for _ in range(10_000):
             rounds.run(100_000)
     timer.join()
+
+
+@pytest.mark.parametrize("threads", ["1", "2"])
+def test_a_task_alongside_is_done_in_order_and_even_if_the_items_fail(monkeypatch, threads):
+    monkeypatch.setenv("COUPSO_THREADS", threads)
+    done, seen = [], []
+
+    def items():
+        yield from range(5)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        for item in Team(1).alongside(items(), lambda item: (time.sleep(0.002), done.append(item))):
+            seen.append(item in done)
+    assert done == [0, 1, 2, 3, 4] and seen[:4] == [True] * 4
+
+
+@pytest.mark.parametrize("last", [2, 4])
+def test_what_a_task_alongside_raises_is_raised_and_no_later_one_starts(monkeypatch, last):
+    monkeypatch.setenv("COUPSO_THREADS", "2")
+    done = []
+    with pytest.raises(ZeroDivisionError):
+        list(Team(1).alongside(range(5), lambda item: (done.append(item), 1 / (item - last))))
+    assert done == list(range(last + 1))
 
 
 def test_an_array_of_the_wrong_kind_is_refused(rounds):

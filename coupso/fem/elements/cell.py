@@ -75,6 +75,7 @@ class CellBatch(Integrals):
     @kernel
     def add(self, system: System) -> None:
         tangent, cells, points, voids = system.tangent, self.cells, self._points, self.voids
+        # With no tangent wanted, the elastic one is the cheapest.
         material = steadied(self.material, system.steadying if tangent else 1.0)
         law, count = law_of(self._laws, self.soil), self.outflows.shape[1]
         moves = self.unknowns.shape[1] > count

@@ -11,7 +11,7 @@ import numpy as np
 from coupso.compiled.kernels import helper, kernel
 from coupso.compiled.lanes import aligned, mixture, on_stack, product
 from coupso.compiled.layout import Cube, Floats, Own, Table
-from coupso.compiled.vector import add_at, fill
+from coupso.compiled.vector import add_at, fill, padded
 from coupso.fem.elements.batches import Batch, Batches
 from coupso.fem.elements.block import System
 from coupso.fem.elements.geometry import CURVATURE, ETA_X, ETA_Y, VOLUME, XI_X, XI_Y, Cells
@@ -32,7 +32,8 @@ _UX, _UY, _S = 0, 12, 24  # Columns of the tangent.
 # Tables of terms have nine rows of each kind, one for each point. These are the strains of a unit movement
 # of each node, and its share of the water's weight.
 _HOOP, _ACROSS, _DOWN, _WEIGHED = range(0, 36, 9)
-# These are the responses' slopes by the unknowns, in the order that those terms meet them.
+# These are the responses' slopes by the unknowns, in the order that those terms meet them. Flow has
+# those of conductivity, or if it is lumped, of void ratio.
 _ZZ, _XX, _XY, _YY, _WATER, _FLOW, _MEAN = range(0, 63, 9)
 _mix, _mix_4 = mixture(12), mixture(4)
 _set_12, _set_16 = product(3, 12, adds=False), product(3, 16, adds=False)
@@ -73,7 +74,7 @@ class Integrals(Batch):
         super().__init__(whole, part, soil, chosen)
         cells, law = whole.domain.cells, law_of(whole.domain.laws, soil)
         self.cells, self.voids = cells, voids
-        self._basis = _Basis(*(_padded(getattr(cells, name)) for name in _Basis._fields))
+        self._basis = _Basis(*(_widened(getattr(cells, name)) for name in _Basis._fields))
         self._anisotropy, self._water_weight = law.anisotropy, law.water_weight
 
     @kernel
@@ -85,7 +86,7 @@ class Integrals(Batch):
             _integrate(self, self.cells, self._basis, self.voids, system, c, responses, nodal, heads, 9)
 
 
-def _padded(table: Array) -> Array:
+def _widened(table: Array) -> Array:
     wide = aligned((*table.shape[:-1], 12))
     wide[..., : table.shape[-1]] = table
     return wide
@@ -99,6 +100,8 @@ def _integrate(
     geometry, unknowns, strains, slopes = cells.geometry[c], batch.unknowns[c], _new_terms(), _new_slopes()
     moves, lumped, weighs = len(unknowns) > count, cells.lumped, batch._water_weight != 0.0
     suctions, terms, direct = unknowns[len(unknowns) - count :], _new_terms(), _new_square()
+    for a in range(count):
+        fill(direct[a, : padded(count)], 0.0)
     _unit_strains(strains, basis.shape, geometry, batch._water_weight)
     if moves:
         _add_forces(system.residual, unknowns, strains, basis.shape, geometry, responses)
@@ -110,11 +113,11 @@ def _integrate(
         return
 
     for q in range(9):
-        wanted = (_XX, XX, True), (_XY, XY, True), (_YY, YY, True), (_ZZ, ZZ, cells.axisymmetric)
         point, volume, pressing = responses[q], geometry[q, VOLUME], basis.pressure_shape[q, 0]
-        for row, response, is_wanted in wanted:
-            if is_wanted:
-                _set_slopes(slopes[row + q], point[response], volume, strains, pressing, q, count)
+        for row, response in ((_XX, XX), (_XY, XY), (_YY, YY)):
+            _set_slopes(slopes[row + q], point[response], volume, strains, pressing, q, count)
+        if cells.axisymmetric:
+            _set_slopes(slopes[_ZZ + q], point[ZZ], volume, strains, pressing, q, count)
         if weighs or not lumped:
             _set_slopes(slopes[_WATER + q], point[WATER], volume, strains, pressing, q, count)
         _set_slopes(slopes[_FLOW + q], point[VOID if lumped else K], volume, strains, pressing, q, count)
@@ -123,8 +126,16 @@ def _integrate(
     if lumped:
         _lump(basis, geometry, responses, nodal, terms, direct, count)
         _set_mean_slopes(voids.slopes[c], slopes[_FLOW:], geometry, count)
+    _add_tangent(system, batch.slots[c], cells, strains, slopes, terms, direct, weighs, count)
 
-    matrix, slots = _new_matrix(), batch.slots[c]
+
+@helper
+def _add_tangent(
+    system: System, slots: Array, cells: Cells, strains: Array, slopes: Array, terms: Array, direct: Array,
+    weighs: bool, count: int,
+) -> None:  # fmt: skip
+    """Each group of rows is a product of its terms with the slopes that they meet."""
+    matrix, moves = _new_matrix(), len(slots) > count
     for group in range(0 if moves else 2, 3):  # The equations of ux, of uy, and of water.
         if group == 0:
             first = _HOOP if cells.axisymmetric else _ACROSS
@@ -132,7 +143,7 @@ def _integrate(
         elif group == 1:
             left, right = strains[_ACROSS : _WEIGHED + 9 * weighs], slopes[_XY:]
         else:
-            left, right = terms[:18], slopes[_FLOW if lumped else _WATER :]
+            left, right = terms[:18], slopes[_FLOW if cells.lumped else _WATER :]
         rows = 9 if group < 2 else count
         for i in range(0, rows, 3):
             _set_12(matrix, left, right, i, _UX)
@@ -147,17 +158,17 @@ def _integrate(
                 add_at(system.matrix, own, matrix[a, _UX:], 9)
                 add_at(system.matrix, own[9:], matrix[a, _UY:], 9)
             if group == 2:
-                _mix_nodes(matrix[a, _S:], 1.0, matrix[a, _S:], 1.0, direct[a], count)
+                _mix_nodes(matrix[a, _S:], (1.0, 1.0), (matrix[a, _S:], direct[a]), count)
             add_at(system.matrix, own[FIRST_SUCTION * moves :], matrix[a, _S:], count)
 
 
 @helper
-def _mix_nodes(row: Array, a: float, one: Array, b: float, other: Array, count: int) -> None:
-    """Of two rows with a number for each pressure node."""
+def _mix_nodes(row: Array, factors: tuple[float, ...], rows: tuple[Array, ...], count: int) -> None:
+    """For rows with a number for each pressure node."""
     if count == 4:
-        _mix_4(row, (a, b), (one, other))
+        _mix_4(row, factors, rows)
     else:
-        _mix(row, (a, b), (one, other))
+        _mix(row, factors, rows)
 
 
 @helper
@@ -178,8 +189,8 @@ def _add_forces(
 ) -> None:
     """``-grad N : stress + N weight``."""
     x, y = _new_row(), _new_row()
-    _mix(x, (0.0,), (shape[0, 0],))
-    _mix(y, (0.0,), (shape[0, 0],))
+    fill(x, 0.0)
+    fill(y, 0.0)
     for q in range(9):
         point, volume, across, down = (
             responses[q],
@@ -204,34 +215,25 @@ def _add_seepage(
     For the tangent, ``terms`` go with the slopes of water and conductivity, and ``direct`` is through head.
     """
     stored, outflow, by_x, by_y = _new_row(), _new_row(), _new_row(), _new_row()
-    zero, ratio, dt, tangent = shape[0, 0], batch._anisotropy, system.dt, system.tangent
-    _mix_nodes(stored, 0.0, zero, 0.0, zero, count)
-    _mix_nodes(outflow, 0.0, zero, 0.0, zero, count)
-    for a in range(count):
-        _mix_nodes(direct[a], 0.0, zero, 0.0, zero, count)
+    ratio, dt, tangent = batch._anisotropy, system.dt, system.tangent
+    fill(stored, 0.0)
+    fill(outflow, 0.0)
     for q in range(9):
         at, k = geometry[q], geometry[q, VOLUME] * responses[q, K, VALUE]
         head_x = ratio * (heads[q] * at[XI_X] + heads[9 + q] * at[ETA_X])
         head_y = heads[q] * at[XI_Y] + heads[9 + q] * at[ETA_Y]
-        _mix_nodes(by_x, at[XI_X], shape[q, 1], at[ETA_X], shape[q, 2], count)
-        _mix_nodes(by_y, at[XI_Y], shape[q, 1], at[ETA_Y], shape[q, 2], count)
-        _mix_nodes(terms[9 + q], head_x, by_x, head_y, by_y, count)
-        _mix_nodes(outflow, 1.0, outflow, k, terms[9 + q], count)
-        _mix_nodes(stored, 1.0, stored, at[VOLUME] * responses[q, WATER, VALUE], shape[q, 0], count)
+        drive = head_x * at[XI_X] + head_y * at[XI_Y], head_x * at[ETA_X] + head_y * at[ETA_Y]
+        _mix_nodes(outflow, (k * drive[0], k * drive[1], 1.0), (shape[q, 1], shape[q, 2], outflow), count)
+        _mix_nodes(stored, (at[VOLUME] * responses[q, WATER, VALUE], 1.0), (shape[q, 0], stored), count)
         if tangent:
+            natural, per_suction = (shape[q, 1], shape[q, 2]), -dt * k / WATER_UNIT_WEIGHT
             _mix(terms[q], (1.0,), (shape[q, 0],))
-            _mix(
-                terms[9 + q],
-                (
-                    dt * (head_x * at[XI_X] + head_y * at[XI_Y]),
-                    dt * (head_x * at[ETA_X] + head_y * at[ETA_Y]),
-                ),
-                (shape[q, 1], shape[q, 2]),
-            )
-            per_suction = -dt * k / WATER_UNIT_WEIGHT
+            _mix(terms[9 + q], (dt * drive[0], dt * drive[1]), natural)
+            _mix_nodes(by_x, (at[XI_X], at[ETA_X]), natural, count)
+            _mix_nodes(by_y, (at[XI_Y], at[ETA_Y]), natural, count)
             for a in range(count):
-                _mix_nodes(direct[a], 1.0, direct[a], per_suction * ratio * by_x[a], by_x, count)
-                _mix_nodes(direct[a], 1.0, direct[a], per_suction * by_y[a], by_y, count)
+                factors = per_suction * ratio * by_x[a], per_suction * by_y[a], 1.0
+                _mix_nodes(direct[a], factors, (by_x, by_y, direct[a]), count)
     suctions = batch.unknowns[c, batch.unknowns.shape[1] - count :]
     add_at(system.residual, suctions, stored, count)
     add_at(system.flow, suctions, outflow, count)
@@ -247,7 +249,7 @@ def _set_slopes(
     across, down, xy = strains[_ACROSS + q], strains[_DOWN + q], volume * tangent[XY]
     _mix(row[_UX:], (volume * tangent[XX], xy, volume * tangent[ZZ]), (across, down, strains[_HOOP + q]))
     _mix(row[_UY:], (xy, volume * tangent[YY]), (across, down))
-    _mix_nodes(row[_S:], volume * tangent[SUCTION], pressing, 0.0, pressing, count)
+    _mix_nodes(row[_S:], (volume * tangent[SUCTION],), (pressing,), count)
 
 
 @helper
@@ -255,18 +257,15 @@ def _lump(
     basis: _Basis, geometry: Array, responses: Array, nodal: Array, terms: Array, direct: Array, count: int
 ) -> None:
     """Set the ``terms`` that go with the slopes of void ratio and mean stress, and what is ``direct``."""
-    for a in range(count):
-        _mix_nodes(direct[a], 0.0, basis.shares[0], 0.0, basis.shares[0], count)
     for q in range(9):
         swelling = geometry[q, VOLUME] * responses[q, OTHER, SWELLING]
         for a in range(count):
             terms[q, a] = basis.shares[q, a] * nodal[BY_VOIDS, a]
             terms[9 + q, a] = basis.shares[q, a] * nodal[BY_STRESS, a]
             if swelling:  # A node takes that at its own suction.
-                _mix_nodes(
-                    direct[a], 1.0, direct[a], -swelling * terms[q, a], basis.pressure_shape[q, 0], count
-                )
-        if count == 4:
+                rows = basis.pressure_shape[q, 0], direct[a]
+                _mix_nodes(direct[a], (-swelling * terms[q, a], 1.0), rows, count)
+        if count == 4:  # Rows are multiplied out in threes.
             terms[q, 4] = terms[q, 5] = terms[9 + q, 4] = terms[9 + q, 5] = 0.0
     for a in range(count):
         direct[a, a] += nodal[BY_SUCTION, a]

@@ -1,14 +1,17 @@
 """Flow-only steps between coupled ones. The reference is the same site with every step solved in full."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from coupso.fem.counts import Counts
 from coupso.fem.model import Anchor, Beam, Controls, Stage, Support
 from coupso.fem.simulation import Simulation
 from coupso.fem.site import conditions as on
 from coupso.fem.site.history import History
+from coupso.fem.stepping.coupled import Coupled
 from coupso.mesh.selection import select_faces
 from coupso.soil.conductivity import Mualem
 from coupso.soil.retention import VanGenuchten
@@ -104,11 +107,22 @@ def test_a_resumed_run_is_the_same_to_the_bit():
 
 
 def test_threads_change_nothing(monkeypatch):
+    """Cracks give the threads many small parts, in a mesh that is large enough to share."""
     results = []
     for threads in ("1", "2"):
         monkeypatch.setenv("COUPSO_THREADS", threads)
-        results.append(last_step(slab_in_storms(30, (12, 10))))
+        results.append(last_step(slab_in_storms(14, (18, 15), CRACKING)))
     assert results[0].counts["flow_only_steps"] and np.array_equal(*(step.displacement for step in results))
+
+
+def test_the_parts_of_a_round_share_no_unknown_and_all_rounds_have_each_cell_once():
+    simulation = Simulation(slab_in_storms(1, (18, 15), CRACKING))
+    soil = Coupled(simulation.domain, 0, Counts(), simulation.initial).continuum
+    assert len(soil.rounds) > 3
+    assert sorted(np.concatenate([cells for *_, cells in soil.groups])) == list(range(18 * 15))
+    for first, end in itertools.pairwise(soil.rounds):
+        used = [np.unique(soil.unknowns[cells]) for part, _, cells in soil.groups if first <= part < end]
+        assert np.bincount(np.concatenate(used)).max() == 1
 
 
 def test_while_a_load_changes_every_step_is_solved_in_full():
