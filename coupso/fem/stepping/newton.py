@@ -32,7 +32,6 @@ _SMALL_CHANGE = 0.01  # Of a suction. After less, a tangent serves again,
 _FAST = 0.05  # as long as an iteration leaves no more than this of the residual.
 _MOST_SERVED = 3
 _SHORTER = (0.5, 0.25, 0.1, 0.03, 0.01, 1e-3)  # Shares of a change that raised the residual.
-_DARING = 3.5  # The search starts from no more than this times the last share.
 _CORNER = 0.2  # A share under this may double the residual, to get round a corner.
 
 _FIRST_SOLVE, _TIGHTEST_SOLVE, _LOOSEST_SOLVE = 1e-2, 1e-4, 0.03  # What a linear solve leaves.
@@ -52,7 +51,7 @@ class Newton(Struct):
     reason: int  # For the last failure,
     unknown: int  # and where it was worst.
     _caution: float
-    _share: float  # Of the last change that was taken, in ground that can give way.
+    _share: float  # That the last search along a change ended on.
     _served: int  # Steps that began with an old tangent,
     _dt: float  # which was for this.
     weights: Floats
@@ -129,8 +128,6 @@ class Newton(Struct):
                     return self.fail(NOT_CONVERGED)
                 self._caution = min(max(_WARIER * caution, _LEAST_CAUTION), 0.3) * equations.can_give_way
                 ratio = self._search_line(before)
-            else:
-                self._share = 1.0
             self.trial, self.new = new, trial
 
             most = self.largest_residual(tolerance)
@@ -214,14 +211,12 @@ class Newton(Struct):
     def _search_line(self, before: float) -> float:
         trial, ratio = self.trial, 0.0
         for share in _SHORTER:
-            if share > _DARING * self._share:
-                continue
-            likely = share <= self._share < 1.0 if self.equations.can_give_way else share == _SHORTER[0]
+            likely = share == (self._share if self.equations.can_give_way else _SHORTER[0])
             self.move(self.new, trial.x, self.change, share, trial.exchanged.leaving, self._caution, likely)
             ratio = self.left_of(before)
             if ratio < (1.0 if share > _CORNER else 2.0):
                 break
-        self._share = share if self.equations.can_give_way else 1.0
+        self._share = share
         if not self.new.tangent:
             self.equations.evaluate(self.new, True)
         return ratio
