@@ -46,7 +46,7 @@ class Batches(Block):
         )
         self.team, self.slots = domain.team, slots
         # Cracked soil costs several times as much, so small parts come first, for threads to even out.
-        finer = [min(domain.shared + _FINER, domain.depth)] * domain.inelastic
+        finer = [min(domain.shared + _FINER, domain.depth - 2)] * domain.inelastic
         self._levels = [*finer, domain.shared, 0] if domain.shared and len(slots) else [0]
         self.rounds = np.cumsum([0, *(1 << level for level in self._levels)])
         self.outflows = np.zeros(domain.pressure_nodes.shape)

@@ -35,6 +35,8 @@ K, K_E, K_S, PHI, PHI_E, PHI_S, S, S_S, FLOW_E = range(9)
 _ALIKE, _PARTING = 0.02, 0.08  # Contrasts of conductivity, from and over which the potential takes over.
 _HAIR = 1e-3  # Pa, for a link that lies along the water table.
 _REVERSED_REACH = 1000.0  # A negative link fades out where its ends differ more than this in conductivity.
+_KEPT = 256  # Nodes, whose numbers are kept for the next cells that have them.
+_new_kept = on_stack(_KEPT, S + 1)
 _new_values, _new_nodal, _new_matrix = on_stack(9), on_stack(9, FLOW_E + 1), on_stack(9, 9)
 
 
@@ -63,15 +65,20 @@ class LumpedFlow(Batch):
     @kernel
     def add(self, system: System) -> None:
         law, count = law_of(self._laws, self.soil), self.outflows.shape[1]
+        kept = _new_kept()
+        for k in range(min(_KEPT, len(system.x))):
+            kept[k, S] = math.nan
         for c in self.chosen:
             if count == 4:  # The compiler unrolls for a count that it knows.
-                _add_cell(law, self._links, self._voids, self, system, c, 4)
+                _add_cell(law, self._links, self._voids, self, system, kept, c, 4)
             else:
-                _add_cell(law, self._links, self._voids, self, system, c, 9)
+                _add_cell(law, self._links, self._voids, self, system, kept, c, 9)
 
 
 @helper
-def _add_cell(law: Law, links: Links, voids: Voids, batch: Batch, system: System, c: int, count: int) -> None:
+def _add_cell(
+    law: Law, links: Links, voids: Voids, batch: Batch, system: System, kept: Array, c: int, count: int
+) -> None:
     first, dt = batch.unknowns.shape[1] - count, system.dt
     own, suction, outflows, nodal = batch.unknowns[c, first:], _new_values(), _new_values(), _new_nodal()
     matrix, row = _new_matrix(), _new_values()  # Of the outflows by the suctions.
@@ -85,7 +92,7 @@ def _add_cell(law: Law, links: Links, voids: Voids, batch: Batch, system: System
                 voids.remembered[c, 9 + a, EQUIVALENT],
                 voids.remembered[c, 9 + a, SLOPE],
             )
-    _at_nodes(law, voids.mean[c], count, nodal)
+    _at_nodes(law, voids.mean[c], own, count, nodal, kept)
     for link in range(len(links.ends)):
         conductance = links.conductance[c, link] * voids.flow_factor[c]
         a, b = links.ends[link, 0], links.ends[link, 1]
@@ -115,18 +122,22 @@ def _add_cell(law: Law, links: Links, voids: Voids, batch: Batch, system: System
 
 
 @helper
-def _at_nodes(law: Law, void_ratio: float, count: int, nodal: Array) -> None:
-    at_e = place_of_voids(law, void_ratio)
+def _at_nodes(law: Law, void_ratio: float, own: Array, count: int, nodal: Array, kept: Array) -> None:
+    at_e, shared = place_of_voids(law, void_ratio), not (law.conducts_by_voids or law.hysteresis)
     for a in range(count):
-        s = nodal[a, S]
-        interval, share, scale = place(law, SUCTIONS, s)
-        at_s = interval, share, scale * nodal[a, S_S]
-        k, k_e, k_s = exponential(law, CONDUCTIVITY, at_e, at_s)
-        phi, phi_e, phi_s = exponential(law, POTENTIAL, at_e, at_s)
-        if s < 0.0:
-            phi, phi_e, phi_s = phi - k * s, phi_e - k_e * s, -k
-        nodal[a, K], nodal[a, K_E], nodal[a, K_S], nodal[a, FLOW_E] = k, k_e, k_s, 0.0
-        nodal[a, PHI], nodal[a, PHI_E], nodal[a, PHI_S] = phi, phi_e, phi_s
+        s, found = nodal[a, S], kept[own[a] % _KEPT if shared else 0]
+        if not (shared and found[S] == s):
+            interval, share, scale = place(law, SUCTIONS, s)
+            at_s = interval, share, scale * nodal[a, S_S]
+            k, k_e, k_s = exponential(law, CONDUCTIVITY, at_e, at_s)
+            phi, phi_e, phi_s = exponential(law, POTENTIAL, at_e, at_s)
+            if s < 0.0:
+                phi, phi_e, phi_s = phi - k * s, phi_e - k_e * s, -k
+            found[K], found[K_E], found[K_S], found[S] = k, k_e, k_s, s
+            found[PHI], found[PHI_E], found[PHI_S] = phi, phi_e, phi_s
+        for column in range(S):
+            nodal[a, column] = found[column]
+        nodal[a, FLOW_E] = 0.0
 
 
 @helper

@@ -32,7 +32,7 @@ def bisect(points: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, int]:
 
 def shared_levels(cell_count: int) -> int:
     """How many of the top levels of the tree lie above the parts that threads work on alone."""
-    return int(np.searchsorted([250, 8000, 30000], cell_count))
+    return int(np.searchsorted([100, 8000, 30000], cell_count))
 
 
 def owners(leaves: np.ndarray, unknowns: np.ndarray, size: int, depth: int) -> np.ndarray:
