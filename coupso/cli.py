@@ -1,6 +1,7 @@
 """The ``coupso`` command: its subcommands and exit statuses."""
 
 import atexit
+import ctypes
 import gc
 import os
 import signal
@@ -14,6 +15,8 @@ from coupso.commands import check, decks, laboratory
 from coupso.commands.terminal import say
 from coupso.inputs.errors import InputError, OutputError, SolverError
 from coupso.version import __version__
+
+_M_ARENA_MAX = -8  # Of glibc.
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -50,6 +53,8 @@ def main() -> None:
     # a small run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if sys.platform == "linux":  # One heap for all threads, so that each reuses what another has freed.
+        getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)(_M_ARENA_MAX, 1)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

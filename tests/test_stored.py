@@ -1,4 +1,4 @@
-"""Files of format 1 still open. ``stored`` holds decks, and their runs by 0.1.0, interrupted and finished."""
+"""Old files still open. ``stored`` holds decks, and their runs by each release, interrupted and finished."""
 
 import json
 import shutil
@@ -79,6 +79,19 @@ def test_a_run_that_0_1_0_began_ends_as_0_1_0_ended_it(name, tmp_path):
     # The steps may differ, each within its tolerance of 1e-3.
     assert results_of(results.summary) == pytest.approx(results_of(expected), rel=2e-3, abs=1e-3)
     assert any("no record of the shape" in each for each in results.warnings) == (name == "slab_in_seasons")
+
+
+@pytest.mark.parametrize("name", ["cracked_slab", "lagging_column"])
+def test_a_run_that_0_2_0_began_ends_as_0_2_0_ended_it(name, tmp_path):
+    folder, notices = shutil.copytree(STORED / name / "interrupted", tmp_path / "run"), []
+    results = coupso.run(
+        STORED / name / "deck.toml", folder, resume=True, report=False, notice=notices.append
+    )
+    assert any(notice.startswith("Resuming from day") for notice in notices)
+    expected = json.loads((STORED / name / "finished.json").read_text(encoding="utf-8"))
+    # Other rounding may choose other flow-only steps, which are good to 3 % of a peak.
+    assert results_of(results.summary) == pytest.approx(results_of(expected), rel=0.03, abs=0.05)
+    assert shape(expected) <= shape(results.summary)
 
 
 def test_a_checkpoint_that_does_not_fit_the_site_starts_the_run_again(tmp_path):
